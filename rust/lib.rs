@@ -23,6 +23,8 @@ pub mod search;
 
 pub mod strings;
 
+pub mod grammar;
+
 pub mod kmer;
 
 pub mod archive;

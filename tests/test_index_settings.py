@@ -24,6 +24,8 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "text": {"alphabet": "text"},
     "dna-runs": {"alphabet": "dna", "kind": "runs"},
     "text-runs": {"alphabet": "text", "kind": "runs"},
+    "dna-grammar": {"alphabet": "dna", "kind": "grammar"},
+    "text-grammar": {"alphabet": "text", "kind": "grammar"},
 }
 
 _LETTERS = {

@@ -52,6 +52,7 @@ def small_shards(monkeypatch):
 
 
 @pytest.mark.parametrize("flags", [[], ["--lcp"], ["--kind", "runs"], ["--kind", "fm"]])
+@pytest.mark.parametrize("setting", ["dna", "forward", "protein", "text"], indirect=True)
 def test_shards_change_no_byte(setting, run, request, flags):
     for number in range(3):
         write_fasta(f"{number}.fa", setting.case(number).records * 2)

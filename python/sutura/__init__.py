@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from sutura._archive.pack import compress
     from sutura._archive.unpack import decompress
     from sutura._index.index import Index
+    from sutura._index.measures import repetitiveness
     from sutura._info import info
     from sutura._kmers.counts import KmerCounts
     from sutura._merge import merge
@@ -43,6 +44,7 @@ _HOMES = {
     "merge": "_merge",
     "open": "_open",
     "read": "_sequences",
+    "repetitiveness": "_index.measures",
     "succinct": "succinct",
     "suffix_array": "_suffix.arrays",
     "superstring": "_superstring",
@@ -70,6 +72,7 @@ __all__ = [
     "merge",
     "open",
     "read",
+    "repetitiveness",
     "succinct",
     "suffix_array",
     "superstring",

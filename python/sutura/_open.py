@@ -24,6 +24,7 @@ KINDS: dict[str, Kind] = {
     "bit-vector": Kind("sutura.succinct", "BitVector", "a bit vector"),
     "elias-fano": Kind("sutura.succinct", "EliasFano", "an Elias-Fano sequence"),
     "fm": Kind("sutura._index.index", "Index", "a sequence index"),
+    "grammar": Kind("sutura._index.index", "Index", "a sequence index"),
     "kmer-counts": Kind("sutura._kmers.counts", "KmerCounts", "a k-mer dictionary"),
     "kmer-set": Kind("sutura._sets.kmer_set", "KmerSet", "a k-mer set"),
     "packed-ints": Kind("sutura.succinct", "PackedInts", "packed integers"),

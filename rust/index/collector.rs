@@ -3,25 +3,18 @@
 use std::path::Path;
 
 use super::collection::Folder;
-use super::records::SpansBuilder;
 use super::spool::{self, Portion, Spool, Tally};
-use super::{Collection, Spans};
+use super::{Collection, Spans, Survey};
 use crate::base::memory::return_freed;
-use crate::io::sequences::{Alphabet, Batch, Census, Format, Source, clearly_other};
-use crate::{Error, Job, Result};
+use crate::io::sequences::{Alphabet, Batch, Source};
+use crate::{Job, Result};
 
 const PIECE_BYTES: usize = 1 << 21;
 
 /// Gathers the records for a [`Collection`], or for shards of one.
 pub struct Collector {
-    named_alphabet: Option<Alphabet>,
-    census: Census,
-    all_fasta_or_fastq: bool,
-    /// For DNA and for protein, the first input that is clearly something else, and what.
-    misfits: [Option<(String, Alphabet)>; 2],
-    filled_inputs: usize,
+    survey: Survey,
     tally: Tally,
-    sources: SpansBuilder,
     /// The records of the inputs before the current one.
     earlier_records: usize,
     held: Vec<Batch>,
@@ -33,13 +26,8 @@ impl Collector {
     /// Without an `alphabet`, all the inputs together decide it.
     pub fn new(alphabet: Option<Alphabet>) -> Self {
         Self {
-            named_alphabet: alphabet,
-            census: Census::default(),
-            all_fasta_or_fastq: true,
-            misfits: [None, None],
-            filled_inputs: 0,
+            survey: Survey::new(alphabet),
             tally: Tally::default(),
-            sources: SpansBuilder::default(),
             earlier_records: 0,
             held: Vec::new(),
             held_bytes: 0,
@@ -55,13 +43,11 @@ impl Collector {
     /// Like [`add`](Self::add), but returns false once more than `most_bytes` are held in memory. To go on,
     /// [spill](Self::spill) and call this again.
     pub fn add_within(&mut self, source: &mut dyn Source, most_bytes: usize, job: &Job) -> Result<bool> {
-        self.named_alphabet.inspect(|&alphabet| source.declare(alphabet));
+        self.survey.named_alphabet.inspect(|&alphabet| source.declare(alphabet));
         job.plan(source.progress().1);
         let (mut piece, mut reported) = (Batch::default(), 0);
         while source.read_piece(&mut piece, PIECE_BYTES, job)? {
-            if self.named_alphabet.is_none() {
-                self.census.add(piece.symbols());
-            }
+            self.survey.see(piece.symbols());
             for (at, (name, symbols)) in piece.iter().enumerate() {
                 self.tally.add((at > 0 || !piece.resumes()).then_some(name), symbols.len());
             }
@@ -78,17 +64,7 @@ impl Collector {
             }
         }
         let records = self.tally.records - std::mem::replace(&mut self.earlier_records, self.tally.records);
-        self.all_fasta_or_fastq &= records == 0 || matches!(source.format(), Format::Fasta | Format::Fastq);
-        self.filled_inputs += usize::from(records > 0);
-        for (misfit, alphabet) in self.misfits.iter_mut().zip([Alphabet::Dna, Alphabet::Protein]) {
-            if misfit.is_none() && self.named_alphabet.is_none() {
-                *misfit =
-                    clearly_other(source.start(), alphabet).map(|found| (source.file().to_owned(), found));
-            }
-        }
-        // Only the last part of the path is kept, so that the working folder changes no byte of the index.
-        let name = Path::new(source.file()).file_name().and_then(|name| name.to_str());
-        self.sources.push(name.unwrap_or(source.file()).as_bytes(), records);
+        self.survey.end_input(source, records);
         Ok(true)
     }
 
@@ -106,19 +82,7 @@ impl Collector {
 
     /// The alphabet of what has been read. Fails if folding to it would ruin one of several inputs.
     pub fn alphabet(&self) -> Result<Alphabet> {
-        let alphabet = self.named_alphabet.unwrap_or_else(|| self.census.alphabet(self.all_fasta_or_fastq));
-        match (alphabet, &self.misfits) {
-            (Alphabet::Dna, [Some((file, found)), _]) | (Alphabet::Protein, [_, Some((file, found))])
-                if self.filled_inputs > 1 =>
-            {
-                Err(Error::Argument(format!(
-                    "{file}: looks like {}, but the inputs together pass for {}; index it apart, or give --alphabet",
-                    found.in_prose(),
-                    alphabet.in_prose()
-                )))
-            }
-            _ => Ok(alphabet),
-        }
+        self.survey.alphabet()
     }
 
     /// How much has been read.
@@ -128,7 +92,7 @@ impl Collector {
 
     /// All the records, folded.
     pub fn finish(self, job: &Job) -> Result<Collection> {
-        let (alphabet, sources) = (self.alphabet()?, self.sources.finish());
+        let (alphabet, sources) = (self.alphabet()?, self.survey.sources.finish());
         if let Some(spool) = self.spool {
             let (path, portions) = spool.finish()?;
             let bytes = 0..portions.last().map_or(0, |last| last.bytes.end);
@@ -148,6 +112,6 @@ impl Collector {
     /// The portions of the file that it was [spilled](Self::spill) to, if any, and the inputs' names and records.
     pub fn into_portions(self) -> Result<(Vec<Portion>, Spans)> {
         let portions = self.spool.map(Spool::finish).transpose()?.map(|(_, portions)| portions);
-        Ok((portions.unwrap_or_default(), self.sources.finish()))
+        Ok((portions.unwrap_or_default(), self.survey.sources.finish()))
     }
 }

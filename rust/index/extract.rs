@@ -7,43 +7,14 @@ use super::landmarks::{Landmarks, Leg};
 use super::{Index, Lazy, get_or_make, with_bwt};
 use crate::base::lanes;
 use crate::bwt::{Bwt, LastToFirst};
-use crate::{Error, Job, Result, with_cpu};
+use crate::{Job, Result, with_cpu};
 
 /// Without a stored text, a short region costs about this many steps, and landmarks a word for as many symbols.
 const LANDMARK_DISTANCE: usize = if cfg!(test) { 32 } else { 512 };
 
 impl Index {
-    /// The numbers of the records called `name`, ascending.
-    pub fn records_named(&self, name: &[u8]) -> &[usize] {
-        let records = self.records();
-        let sort = || {
-            let mut by_name: Vec<usize> = (0..records.len()).collect();
-            by_name.sort_by_key(|&record| records.name(record));
-            Ok(by_name)
-        };
-        let by_name = get_or_make(&self.by_name, sort).expect("sorting cannot fail");
-        let from = &by_name[by_name.partition_point(|&record| records.name(record) < name)..];
-        &from[..from.partition_point(|&record| records.name(record) == name)]
-    }
-
-    /// The folded letters at `offsets` of a record.
-    pub fn extract(&self, record: usize, offsets: Range<usize>, job: &Job) -> Result<Vec<u8>> {
-        let (records, Range { start, end }) = (self.records(), &offsets);
-        if record >= records.len() {
-            return Err(Error::Range(format!(
-                "{}: has {} records, so none is number {record}",
-                self.file,
-                records.len()
-            )));
-        }
-        let len = records.span(record).len();
-        if start > end || *end > len {
-            let name = records.name(record).escape_ascii();
-            return Err(Error::Range(format!(
-                "{}: {start} to {end} is not within {name}, of length {len}",
-                self.file
-            )));
-        }
+    /// The folded letters at `offsets`, which lie within the record.
+    pub(super) fn letters_at(&self, record: usize, offsets: Range<usize>, job: &Job) -> Result<Vec<u8>> {
         if let Some(text) = self.text(job)? {
             let mut letters = vec![0; offsets.len()];
             text.decode(self.cells().first(record), offsets.start, &mut letters);
@@ -62,33 +33,7 @@ impl Index {
         Ok(letters.into_iter().map(AtomicU8::into_inner).collect())
     }
 
-    /// Sends the letters at `offsets` of a record to `sink` in lines of 60, as `samtools faidx` prints them.
-    pub fn write_fasta(
-        &self,
-        header: &[u8],
-        record: usize,
-        offsets: Range<usize>,
-        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
-        job: &Job,
-    ) -> Result<()> {
-        const LINE: usize = 60;
-        const PIECE: usize = LINE << 15;
-        let mut lines = [b">", header, b"\n"].concat();
-        for start in offsets.clone().step_by(PIECE) {
-            if start > offsets.start {
-                sink(&lines)?;
-                lines.clear();
-            }
-            for line in self.extract(record, start..offsets.end.min(start + PIECE), job)?.chunks(LINE) {
-                lines.extend_from_slice(line);
-                lines.push(b'\n');
-            }
-        }
-        sink(&lines)
-    }
-
-    /// Roughly how many symbols extracting `len` of them touches, counting what the first call prepares.
-    pub fn work_for(&self, len: usize) -> usize {
+    pub(super) fn work_for(&self, len: usize) -> usize {
         let is_prepared = self.parts.text.as_ref().map_or(self.landmarks.get().is_some(), Lazy::is_ready);
         if is_prepared { len } else { self.rows() }
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::extract::retrace;
 use super::landmarks::{Landmarks, Leg};
 use super::text::{CELL, DENSE_RATE_BITS};
-use super::{Cells, Index, Layout, Lazy, PackedText, Parts, StoredSamples, with_bwt};
+use super::{Cells, Index, Indexed, Layout, Lazy, PackedText, Parts, StoredSamples, with_bwt};
 use crate::base::memory::Buffer;
 use crate::bwt::runs::{RunLength, count_runs};
 use crate::bwt::walk::stretch_length;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Index;
+use super::{Index, Indexed};
 use crate::{Job, Result};
 
 /// A backward walk over part of one string.

@@ -1,7 +1,7 @@
 //! Merges two indexes from their BWTs, into the bytes that indexing all their records at once would give.
 
 use super::order::{self, Input, Method};
-use super::{Index, Kind, Layout, Lazy, Letters, Parts, Sampled, Settings, Spans, StoredSamples};
+use super::{Index, Indexed, Kind, Layout, Lazy, Letters, Parts, Sampled, Settings, Spans, StoredSamples};
 use crate::bwt::runs::{RunLength, WaveletRuns};
 use crate::bwt::{Dense, Interleaving, Samples, SparseSamples};
 use crate::io::sequences::Alphabet;
@@ -20,21 +20,6 @@ impl std::fmt::Display for Settings {
 }
 
 impl Index {
-    /// Fails unless the two can be merged.
-    pub fn check_mergeable(&self, second: &Self) -> Result<()> {
-        if self.settings() == second.settings() {
-            return Ok(());
-        }
-        Err(Error::Argument(format!(
-            "cannot merge {}, which holds {}, with {}, which holds {}; index both with the same --alphabet and \
-             --forward-only",
-            self.file,
-            self.settings(),
-            second.file,
-            second.settings()
-        )))
-    }
-
     /// The index of this one's records and then those of `second`. Without a `method`, the cheaper is chosen.
     ///
     /// The first kind that was asked for by name is kept, and so is an LCP array that either has.

@@ -1,7 +1,7 @@
 //! The sequence index: a sampled multi-string BWT, with the records that it was made of.
 //!
 //! ```
-//! use sutura::index::{BuildOptions, Collector, Index};
+//! use sutura::index::{BuildOptions, Collector, Index, Indexed};
 //! use sutura::io::sequences::{Batch, InMemory};
 //!
 //! let (job, mut records, mut collector) = (sutura::Job::new(1), Batch::default(), Collector::new(None));
@@ -17,6 +17,7 @@ mod cells;
 mod collection;
 mod collector;
 mod extract;
+mod indexed;
 mod kind;
 mod landmarks;
 mod lazy;
@@ -27,6 +28,7 @@ mod order;
 mod records;
 pub mod spool;
 mod store;
+mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
 mod text;
@@ -37,6 +39,7 @@ pub use build::{BuildOptions, block_sizes};
 pub use cells::{Cells, Place};
 pub use collection::{Collection, Content};
 pub use collector::Collector;
+pub use indexed::{ByName, Indexed};
 pub use kind::Kind;
 use landmarks::Landmarks;
 use lazy::Lazy;
@@ -44,6 +47,9 @@ pub(crate) use lazy::get_or_make;
 pub use letters::{Letters, dna_symbol};
 pub use order::Method;
 pub use records::Spans;
+pub(crate) use records::SpansBuilder;
+pub(crate) use store::ALPHABETS;
+pub(crate) use survey::Survey;
 pub use text::{CELL, PackedText};
 
 use crate::base::cpu::Portable;
@@ -150,8 +156,7 @@ pub struct Index {
     container: Option<Container>,
     cells: OnceLock<Cells>,
     landmarks: OnceLock<Landmarks>,
-    /// Record numbers, sorted by name.
-    by_name: OnceLock<Vec<usize>>,
+    by_name: ByName,
 }
 
 impl From<Parts> for Index {
@@ -170,26 +175,6 @@ impl Index {
     /// Lets the pages of a mapped file go from this process's memory, until they are next read.
     fn release_pages(&self) {
         self.container.iter().for_each(Container::release_pages);
-    }
-
-    /// Its name in messages: the file that it was opened from, if any.
-    pub fn file(&self) -> &str {
-        &self.file
-    }
-
-    /// Its alphabet and strands.
-    pub fn settings(&self) -> Settings {
-        self.parts.settings
-    }
-
-    /// Each record's name and symbols.
-    pub fn records(&self) -> &Spans {
-        &self.parts.records
-    }
-
-    /// Each input's name and records.
-    pub fn sources(&self) -> &Spans {
-        &self.parts.sources
     }
 
     /// The letters that the BWT's symbols stand for.
@@ -241,11 +226,6 @@ impl Index {
     pub fn text(&self, job: &Job) -> Result<Option<&PackedText>> {
         let fits = |text: &PackedText| text.cells().len() == self.cells().count();
         self.parts.text.as_ref().map(|text| text.get(job, fits)).transpose()
-    }
-
-    /// Checks the parts that opening leaves until they are needed.
-    pub fn verify(&self, job: &Job) -> Result<()> {
-        self.samples(job).and(self.text(job)).and(self.lcp(job)).map(drop)
     }
 
     /// The error for parts that are each whole but contradict one another.

@@ -45,6 +45,16 @@ impl Spans {
         span(&self.ends, item)
     }
 
+    /// The item that owns `position`, which must be less than the [`total`](Self::total).
+    pub fn owner(&self, position: usize) -> usize {
+        let (mut low, mut high) = (0, self.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            if self.ends.get(middle) as usize <= position { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+
     /// The length of all the spans together.
     pub fn total(&self) -> usize {
         self.ends.iter().next_back().unwrap_or(0) as usize

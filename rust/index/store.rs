@@ -9,7 +9,7 @@ use crate::io::sequences::Alphabet;
 use crate::{Error, Job, Result};
 
 /// Files name these by their place here.
-const ALPHABETS: [Alphabet; 3] = [Alphabet::Dna, Alphabet::Protein, Alphabet::Text];
+pub(crate) const ALPHABETS: [Alphabet; 3] = [Alphabet::Dna, Alphabet::Protein, Alphabet::Text];
 const ASKED_KINDS: [Option<Kind>; 3] = [None, Some(Kind::Fm), Some(Kind::Runs)];
 
 fn number_of<T: PartialEq>(listed: &[T], item: T) -> usize {

@@ -27,6 +27,17 @@ pub struct Columns {
     pub reverse: Vec<bool>,
 }
 
+impl Columns {
+    /// The place among the queries with rows of the one that has this `number` among all, which never falls.
+    pub fn enter_query(&mut self, number: usize, name: &[u8]) -> usize {
+        if self.query_numbers.last() != Some(&(number as i64)) {
+            self.query_numbers.push(number as i64);
+            self.queries.push(name, b"");
+        }
+        self.queries.len() - 1
+    }
+}
+
 impl Searcher {
     /// The count of each query.
     pub fn counts(&self, queries: &mut dyn Source, job: &Job) -> Result<Vec<i64>> {
@@ -67,12 +78,11 @@ impl Searcher {
             self.for_each_located(&search(batch)?, positions.unwrap_or(0), job, |located| {
                 for &(found, occurrences) in located {
                     let rows = positions.map_or(1, |_| occurrences.len());
-                    let number = (queries_before + found.query) as i64;
-                    if rows > 0 && all.query_numbers.last() != Some(&number) {
-                        all.query_numbers.push(number);
-                        all.queries.push(batch.name(found.query), b"");
+                    if rows == 0 {
+                        continue;
                     }
-                    let values = [all.queries.len().wrapping_sub(1), found.start, found.end, found.count];
+                    let query = all.enter_query(queries_before + found.query, batch.name(found.query));
+                    let values = [query, found.start, found.end, found.count];
                     for (column, value) in
                         [&mut all.query, &mut all.start, &mut all.end, &mut all.count].into_iter().zip(values)
                     {

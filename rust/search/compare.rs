@@ -9,7 +9,7 @@ use super::Rows;
 use super::driver::Reach;
 use crate::base::cpu::{Cpu, low_bits};
 use crate::bwt::{Bwt, DnaBlocks, LastToFirst, Samples, planes};
-use crate::index::{CELL, Index, PackedText, Sampled};
+use crate::index::{CELL, Index, Indexed, PackedText, Sampled};
 use crate::succinct::bits::BitReader;
 use crate::{Job, Result};
 

@@ -1,17 +1,13 @@
-//! Turns rows into positions, by walking each back to the nearest sample.
+//! The positions of matches, in bounded memory.
 
 use std::ops::Range;
 
-use super::{Match, Searcher, sparse};
-use crate::base::lanes;
-use crate::base::memory::{out_of_memory, prefetch};
-use crate::bwt::{Bwt, LastToFirst, Samples};
-use crate::index::{Index, Layout, Place, Sampled};
-use crate::succinct::bits::ones;
-use crate::{Job, Result, with_cpu};
+use super::{Match, Searcher};
+use crate::base::memory::out_of_memory;
+use crate::{Job, Result};
 
-/// Rows that one thread locates at a time.
-const TASK: usize = if cfg!(test) { 50 } else { 1 << 13 };
+/// What one thread locates or sorts at a time.
+pub(super) const TASK: usize = if cfg!(test) { 50 } else { 1 << 13 };
 /// The occurrences that [`in_bounded_groups`] aims at.
 pub(super) const GROUP: usize = if cfg!(test) { 30 } else { 1 << 18 };
 
@@ -37,48 +33,10 @@ impl Searcher {
         occurrences
             .try_reserve_exact(total)
             .map_err(|_| out_of_memory(total.saturating_mul(size_of::<Occurrence>())))?;
-        // Until it is located, an occurrence holds its match and its row.
-        for (number, found) in matches.iter().enumerate() {
-            let row = |offset: usize| Occurrence {
-                record: number,
-                start: found.rows.first + offset,
-                reverse: false,
-            };
-            match found.rows.chosen {
-                0 => occurrences.extend((0..found.count.min(most)).map(row)),
-                chosen => occurrences.extend(ones(&[chosen]).take(most).map(row)),
-            }
-        }
         if total == 0 {
             return Ok(occurrences);
         }
-        let (samples, cells, rate) = (self.index.samples(job)?, self.index.cells(), self.index.sample_rate());
-        job.map(occurrences.chunks_mut(TASK), |occurrences| {
-            let rows: Vec<(usize, usize)> =
-                occurrences.iter().map(|pending| (pending.record, pending.start)).collect();
-            let sampled = match (self.index.layout(), samples) {
-                (Layout::Dna(bwt), Sampled::Dense(samples)) => {
-                    walk_to_samples(bwt, samples, &rows, rate, job)
-                }
-                (Layout::Wavelet(bwt), Sampled::Dense(samples)) => {
-                    walk_to_samples(bwt, samples, &rows, rate, job)
-                }
-                (Layout::DnaRuns(bwt), Sampled::Sparse(samples)) => {
-                    sparse::walk(bwt, samples, cells, &rows, job)
-                }
-                (Layout::WaveletRuns(bwt), Sampled::Sparse(samples)) => {
-                    sparse::walk(bwt, samples, cells, &rows, job)
-                }
-                _ => unreachable!("the kind decides the samples"),
-            }?;
-            for (occurrence, sampled) in occurrences.iter_mut().zip(sampled) {
-                let placed =
-                    sampled.and_then(|sampled| place(&self.index, sampled, &matches[occurrence.record]));
-                *occurrence = placed.ok_or_else(|| self.index.contradiction())?;
-            }
-            Ok(())
-        })?;
-
+        self.0.locate(matches, most, &mut occurrences, job)?;
         let mut rest = &mut occurrences[..];
         let tasks = matches.chunks(TASK).map(|matches| {
             let len = matches.iter().map(|found| found.count.min(most)).sum();
@@ -116,58 +74,6 @@ fn sort(occurrences: &mut [Occurrence], job: &Job) -> Result<()> {
     job.check()?;
     let (front, _, back) = occurrences.select_nth_unstable(occurrences.len() / 2);
     job.join(|| sort(front, job), || sort(back, job)).map(drop)
-}
-
-/// The occurrence of `found` whose row is `steps` after the sample `number`, if that lies within a record.
-fn place(index: &Index, (number, steps): (usize, usize), found: &Match) -> Option<Occurrence> {
-    let Place { record, strand, offset } = index.cells().place(number)?;
-    let offset = (offset + steps).checked_sub(found.rows.skipped)?;
-    let mirrored = index.records().span(record).len().checked_sub(offset + found.length())?;
-    Some(Occurrence { record, start: if strand == 0 { offset } else { mirrored }, reverse: strand == 1 })
-}
-
-/// For each match and row, the number of the first sample before it and the distance, which is less than `rate`.
-fn walk_to_samples<B: Bwt>(
-    bwt: &B,
-    samples: &Samples,
-    rows: &[(usize, usize)],
-    rate: usize,
-    job: &Job,
-) -> Result<Vec<Option<(usize, usize)>>> {
-    enum Stage {
-        Start,
-        Walk,
-        Rank,
-        Number,
-    }
-    let (lf, Samples { marks, numbers }) = (LastToFirst::new(bwt), samples);
-    lanes::on_this_thread(rows.len(), job, |worker| {
-        with_cpu!(|cpu| worker.run(
-            |item| (Stage::Start, rows[item].1, 0),
-            #[inline(always)]
-            |(stage, clue, steps)| {
-                match stage {
-                    Stage::Start => *stage = Stage::Walk,
-                    Stage::Walk if marks.get(*clue) => {
-                        marks.prefetch(*clue);
-                        *stage = Stage::Rank;
-                        return None;
-                    }
-                    Stage::Walk if *steps == rate => return Some(None),
-                    Stage::Walk => (*clue, *steps) = (lf.step(cpu, *clue).1, *steps + 1),
-                    Stage::Rank => {
-                        (*stage, *clue) = (Stage::Number, marks.rank1(*clue));
-                        numbers.prefetch(*clue);
-                        return None;
-                    }
-                    Stage::Number => return Some(Some((numbers.get(*clue) as usize, *steps))),
-                }
-                bwt.prefetch(*clue);
-                prefetch(marks.words(), *clue / 64);
-                None
-            }
-        ))
-    })
 }
 
 /// Cuts `matches` into groups whose occurrences fit in a little memory, but only where `may_cut` between two.

@@ -19,10 +19,13 @@
 //! # Ok::<(), sutura::Error>(())
 //! ```
 
+mod backward;
 mod coded;
 pub mod columns;
 mod compare;
 mod driver;
+mod factors;
+mod in_all;
 mod lane;
 mod locate;
 mod mummer;
@@ -31,30 +34,27 @@ mod pieces;
 pub mod plot;
 mod rare;
 pub mod report;
+mod rows;
 mod seeds;
 mod sparse;
 mod statistics;
 pub(crate) mod stream;
 #[cfg(test)]
 mod tests;
+pub(crate) mod windows;
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::ops::Range;
 
+pub use factors::Factors;
 pub use locate::Occurrence;
 pub use statistics::MatchingStatistics;
 
-use self::coded::Coded;
-use self::compare::Comparer;
-use self::driver::Goal;
-use self::lane::Search;
-use self::seeds::Seeds;
-use crate::bwt::{Bwt, LastToFirst};
-use crate::index::{Index, Layout, get_or_make, with_bwt};
-use crate::io::sequences::{Alphabet, Batch};
+use self::backward::Backward;
+use crate::index::{Index, Indexed};
+use crate::io::sequences::Batch;
 use crate::{Error, Job, Result};
 
-/// Where a match's occurrences are in the BWT.
+/// Where a match's occurrences are in the BWT. A grammar keeps its own [clue](Match::clue) here.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 struct Rows {
     first: usize,
@@ -83,6 +83,21 @@ impl Match {
     pub fn length(&self) -> usize {
         self.end - self.start
     }
+
+    /// A match in query 0, with what an engine needs to locate it. Equal clues and lengths mean equal strings.
+    pub(crate) fn new(window: Range<usize>, count: usize, [first, chosen, skipped]: [usize; 3]) -> Self {
+        let rows = Rows { first, chosen: chosen as u64, skipped };
+        Self { query: 0, start: window.start, end: window.end, count, rows }
+    }
+
+    pub(crate) fn clue(&self) -> [usize; 3] {
+        [self.rows.first, self.rows.chosen as usize, self.rows.skipped]
+    }
+
+    /// The same match, found in a stretch that starts at `offset` of `query`.
+    pub(crate) fn within(self, query: usize, offset: usize) -> Self {
+        Self { query, start: offset + self.start, end: offset + self.end, ..self }
+    }
 }
 
 /// Which maximal exact matches to find.
@@ -94,11 +109,13 @@ pub struct MemOptions {
     pub min_count: usize,
     /// Keep only those that occur at most this often in the index, and in their query.
     pub rare: Option<usize>,
+    /// Whether those counts must hold in each input of the index that had records, and not in their sum.
+    pub in_all: bool,
 }
 
 impl Default for MemOptions {
     fn default() -> Self {
-        Self { min_length: 19, min_count: 1, rare: None }
+        Self { min_length: 19, min_count: 1, rare: None, in_all: false }
     }
 }
 
@@ -119,74 +136,56 @@ impl MemOptions {
     }
 }
 
-/// An index, with the tables that pay off once it has been searched enough. Queries are folded batches.
-pub struct Searcher {
-    index: Index,
-    searched: AtomicUsize,
-    seeds: OnceLock<Seeds>,
+/// The searches that differ from one kind of index to another. Queries are folded batches.
+pub(crate) trait Engine: Send + Sync {
+    fn index(&self) -> &dyn Indexed;
+
+    /// As [`Searcher::find`].
+    fn find(&self, queries: &Batch, job: &Job) -> Result<Vec<Match>>;
+
+    /// The maximal matches among those that occur `min_count` times, in order of query and start.
+    fn mems(&self, queries: &Batch, min_length: usize, min_count: usize, job: &Job) -> Result<Vec<Match>>;
+
+    /// Appends `most` occurrences of each match in turn, or all if it has fewer, in any order.
+    fn locate(
+        &self,
+        matches: &[Match],
+        most: usize,
+        occurrences: &mut Vec<Occurrence>,
+        job: &Job,
+    ) -> Result<()>;
 }
 
+/// An index of any kind, with the tables that pay off once it has been searched enough. Queries are folded
+/// batches.
+pub struct Searcher(pub(crate) Box<dyn Engine>);
+
 impl Searcher {
-    /// Takes an index.
+    /// Takes an index of the kind `fm` or `runs`. One of the kind `grammar` converts with `into`.
     pub fn new(index: Index) -> Self {
-        Self { index, searched: AtomicUsize::new(0), seeds: OnceLock::new() }
+        Self(Box::new(Backward::new(index)))
     }
 
     /// The index.
-    pub fn index(&self) -> &Index {
-        &self.index
+    pub fn index(&self) -> &dyn Indexed {
+        self.0.index()
     }
 
     /// One match for each query, of the whole of it. The count is 0 for an absent or empty query.
     pub fn find(&self, queries: &Batch, job: &Job) -> Result<Vec<Match>> {
-        self.search(queries, Goal::Whole, 1, job)
+        self.0.find(queries, job)
     }
 
     /// The maximal exact matches, in order of query and start.
     pub fn mems(&self, queries: &Batch, options: MemOptions, job: &Job) -> Result<Vec<Match>> {
         options.check()?;
-        let mems =
-            self.search(queries, Goal::Mems { min_length: options.min_length }, options.min_count, job)?;
+        if options.in_all && self.index().sources().iter().filter(|&(_, records)| records > 0).count() > 1 {
+            return self.mems_in_all(queries, options, job);
+        }
+        let mems = self.0.mems(queries, options.min_length, options.min_count, job)?;
         match options.rare {
-            Some(most) => self.keep_rare(mems, most, job),
+            Some(most) => self.keep_rare(mems, most, most, job),
             None => Ok(mems),
         }
-    }
-
-    fn search(&self, queries: &Batch, goal: Goal, min_count: usize, job: &Job) -> Result<Vec<Match>> {
-        let symbols = queries.symbols().len();
-        let searched = self.searched.fetch_add(symbols, Relaxed) + symbols;
-        // Each aid costs a pass over a part of the index, so a few queries do without.
-        let comparer = match self.index.layout() {
-            Layout::Dna(bwt) if searched >= bwt.rows() / 128 => Comparer::new(&self.index, bwt, job)?,
-            _ => None,
-        };
-        with_bwt!(self.index.layout(), |bwt| self
-            .search_in(bwt, comparer, searched, queries, goal, min_count, job))
-    }
-
-    #[expect(clippy::too_many_arguments)]
-    fn search_in<B: Bwt>(
-        &self,
-        bwt: &B,
-        comparer: Option<Comparer<'_>>,
-        searched: usize,
-        queries: &Batch,
-        goal: Goal,
-        min_count: usize,
-        job: &Job,
-    ) -> Result<Vec<Match>> {
-        let (settings, lf) = (self.index.settings(), LastToFirst::new(bwt));
-        let is_dna = settings.alphabet == Alphabet::Dna;
-        let seeds = match Seeds::depth_for(bwt.rows()) {
-            depth if is_dna && searched >= 1 << (2 * depth) >> 1 => {
-                Some(get_or_make(&self.seeds, || Seeds::new(&lf, depth, job))?)
-            }
-            _ => None,
-        };
-        let mirrored = settings.both_strands && goal != Goal::Whole;
-        let coded = Coded::new(queries.symbols(), self.index.letters(), is_dna, mirrored, job)?;
-        let search = Search::new(lf, &coded, goal, min_count, seeds, comparer);
-        pieces::search_queries(&search, queries.ends(), job)
     }
 }

@@ -18,13 +18,13 @@ pub(super) struct Mummer<'a> {
 impl<'a> Mummer<'a> {
     /// For up to `most` positions of each MEM.
     pub fn new(searcher: &'a Searcher, most: usize) -> Self {
-        let records = searcher.index.records();
+        let records = searcher.index().records();
         let name_width = records.iter().map(|(name, _)| name.len()).max().filter(|_| records.len() > 1);
         Self { searcher, most, name_width }
     }
 
     fn strands(&self) -> &'static [bool] {
-        &[false, true][..self.searcher.index.settings().strands()]
+        &[false, true][..self.searcher.index().settings().strands()]
     }
 
     pub fn write(&self, batch: &Batch, mems: &[Match], sink: &mut Sink<'_>, job: &Job) -> Result<()> {
@@ -64,7 +64,8 @@ impl<'a> Mummer<'a> {
     fn matches<'l>(&self, lines: &'l mut Lines, rows: &[Row<'_>], reverse: bool) -> &'l mut Lines {
         for &(mem, occurrences) in rows {
             for at in occurrences.iter().filter(|at| at.reverse == reverse) {
-                if let (Some(width), name) = (self.name_width, self.searcher.index.records().name(at.record))
+                if let (Some(width), name) =
+                    (self.name_width, self.searcher.index().records().name(at.record))
                 {
                     lines.blanks(2).text(name).blanks(width - name.len() + 2);
                 }

@@ -11,10 +11,17 @@ use super::{Match, Occurrence, Searcher};
 use crate::{Job, Result};
 
 impl Searcher {
-    pub(super) fn keep_rare(&self, mut mems: Vec<Match>, most: usize, job: &Job) -> Result<Vec<Match>> {
-        mems.retain(|mem| mem.count <= most);
+    /// The `mems` that occur at most `in_index` times there, and `most` times in their query.
+    pub(super) fn keep_rare(
+        &self,
+        mut mems: Vec<Match>,
+        in_index: usize,
+        most: usize,
+        job: &Job,
+    ) -> Result<Vec<Match>> {
+        mems.retain(|mem| mem.count <= in_index);
         let mut kept = Vec::new();
-        for group in in_bounded_groups(&mems, most, |before, after| before.query != after.query) {
+        for group in in_bounded_groups(&mems, in_index, |before, after| before.query != after.query) {
             // A tandem repeat gives one MEM many times over. Its first copy is judged for all, and it takes
             // no more than `most + 1` of them to show that whatever they cover is not rare.
             let (mems, string) = (&mems[group], |mem: &Match| (mem.query, mem.rows, mem.length()));
@@ -30,7 +37,7 @@ impl Searcher {
             let covers: Vec<_> = self.positions(&covering, 1, job)?.into_iter().zip(&covering).collect();
             let mut covers = covers.chunk_by(|(_, a), (_, b)| a.query == b.query).map(Covers::new);
             let (mut of_query, mut places, mut rare) = (None::<Covers<'_>>, HashSet::new(), HashSet::new());
-            self.for_each_located(&judged, most, job, |located| {
+            self.for_each_located(&judged, in_index, job, |located| {
                 for &(mem, occurrences) in located {
                     job.check()?;
                     while of_query.as_ref().is_none_or(|covers| covers.query() < mem.query) {

@@ -95,7 +95,7 @@ impl Searcher {
 
     /// Writes each query's occurrences as BED6.
     pub fn write_locations(&self, queries: &mut dyn Source, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
-        let records = self.index.records();
+        let records = self.index().records();
         self.for_each_batch(queries, job, |batch| {
             self.for_each_located(&self.find(batch, job)?, usize::MAX, job, |rows| {
                 send_each_occurrence(rows, sink, job, |lines, found, at| {
@@ -124,7 +124,7 @@ impl Searcher {
         job: &Job,
     ) -> Result<()> {
         options.check()?;
-        let records = self.index.records();
+        let records = self.index().records();
         let most =
             positions.unwrap_or(if format == MemFormat::Tsv && plot.is_none() { 0 } else { usize::MAX });
         let mummer = (format == MemFormat::Mummer).then(|| Mummer::new(self, most));

@@ -28,7 +28,7 @@ impl Searcher {
         with_positions: bool,
         job: &Job,
     ) -> Result<MatchingStatistics> {
-        let options = MemOptions { min_length: 1, min_count, rare: None };
+        let options = MemOptions { min_length: 1, min_count, ..Default::default() };
         options.check()?;
         let mut all = MatchingStatistics::default();
         self.for_each_batch(queries, job, |batch| {

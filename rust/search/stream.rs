@@ -17,7 +17,7 @@ impl Searcher {
         job: &Job,
         mut process: impl FnMut(&Batch) -> Result<()> + Send,
     ) -> Result<()> {
-        for_each_batch(source, self.index.settings().alphabet, job, &mut process)
+        for_each_batch(source, self.index().settings().alphabet, job, &mut process)
     }
 }
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from sutura import _memory
 from sutura._arguments import one_of, whole_number
 from sutura._errors import ArgumentError, OutOfMemoryError
-from sutura._index import plan, steps
+from sutura._index import grammar, plan, steps
 from sutura._index.costs import Costs, Tally
 from sutura._index.regions import encoded
 from sutura._index.workspace import Workspace
@@ -79,7 +79,9 @@ class Builder:
         lcp: bool,
     ) -> native.Index:
         """The index of all the records of `inputs`, which are opened one at a time."""
-        one_of("kind", kind, ("auto", "fm", "runs"))
+        if one_of("kind", kind, ("auto", "fm", "runs", "grammar")) == "grammar":
+            grammar.refuse_options(lcp, self.cluster)
+            return grammar.parse(inputs, alphabet, forward_only, self.room, self.threads)
         collector = self._read(inputs, alphabet)
         costs, tally = Costs(collector.alphabet, forward_only), Tally(*collector.tally)
         last_steps = max(costs.settling(tally, kind), costs.adding_lcp(tally) if lcp else 0)

@@ -57,6 +57,17 @@ def of_statistics(index: native.Index, found: dict[str, Any], with_positions: bo
     return [{name: column[span] for name, column in columns.items()} for span in spans]
 
 
+def of_suffix_prefix_matches(index: native.Index, found: dict[str, Any]) -> Columns:
+    """Each query, a record that ends as it starts, and the length that they share."""
+    return {
+        "query": _strings(found["query_names"])[found["query"]],
+        "record": _record_names(index, found["record"]),
+        "length": found["end"],
+        "query_number": found["query_numbers"][found["query"]],
+        "record_number": found["record"],
+    }
+
+
 def _places(index: native.Index, found: dict[str, Any]) -> Columns:
     return {
         "record": _record_names(index, found["record"]),

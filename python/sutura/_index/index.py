@@ -32,8 +32,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from sutura._index.columns import Columns
+    from sutura._index.grammar import Rules
 
-Kind = Literal["auto", "fm", "runs"]
+Kind = Literal["auto", "fm", "runs", "grammar"]
 Positions = int | Literal["all"] | None
 
 
@@ -68,8 +69,8 @@ class Index(Stored):
     ) -> Self:
         """Index the records of sequence files. With `raw`, each whole file is one record of text.
 
-        DNA is indexed on both strands unless `forward_only`. The kind `runs` is far smaller than `fm` for
-        repetitive records, and slower. With `lcp`, the index carries its LCP array.
+        DNA is indexed on both strands unless `forward_only`. The kinds `runs` and `grammar` are far smaller
+        than `fm` for repetitive records, and slower. With `lcp`, the index carries its LCP array.
 
         `memory`, in bytes or as in "12G", bounds the whole process, by default to what the machine allows.
         `cluster` is a Dask scheduler's address, a client or "local". Either may cut the work into shards,
@@ -102,6 +103,28 @@ class Index(Stored):
         with builder(threads) as build:
             records = source(sequences, "sequences")
             return cls._wrap(build.index([records], alphabet, bool(forward_only), kind, bool(lcp)))
+
+    @classmethod
+    def from_rules(
+        cls,
+        rules: "Rules",
+        records: str | Iterable[str],
+        *,
+        alphabet: Literal["text", "dna", "protein"] = "text",
+        forward_only: bool = False,
+        threads: int | None = None,
+    ) -> Self:
+        """Index a run-length grammar of your own, without expanding it. `records` names the rules to index.
+
+        A rule is a list of parts: bytes are letters, a str names a rule, and `(part, count)` repeats one.
+
+        >>> index = Index.from_rules({"S": ["la", b"!", ("la", 1000)], "la": b"la"}, "S")
+        >>> index.count("ala")
+        999
+        """
+        from sutura._index.grammar import from_rules
+
+        return cls._wrap(from_rules(rules, records, alphabet, bool(forward_only), threads))
 
     @property
     def kind(self) -> str:
@@ -146,17 +169,22 @@ class Index(Stored):
         return f"<sutura.Index of {len(self):,} records, {self._native.symbols:,} {self.alphabet} symbols>"
 
     def _statistics(self, threads: int | None) -> dict[str, Any]:
+        from sutura._index.measures import of_index
+
         index = self._native
         index.verify(runner(threads, f"Checking {index.file}"))
+        if index.kind == "grammar":
+            rules, _, is_consistent = native.grammar_shape(index)
+            layout = {"rules": rules, "locally_consistent": is_consistent}
+        else:
+            layout = {"rows": index.rows, "lcp": index.has_lcp, "sample_rate": index.sample_rate}
         return {
             "alphabet": index.alphabet,
             "strands": 1 + index.both_strands,
             "records": index.record_count,
             "symbols": index.symbols,
-            "rows": index.rows,
-            "runs": index.run_count(runner(threads, "Counting runs")),
-            "lcp": index.has_lcp,
-            "sample_rate": index.sample_rate,
+            **layout,
+            **of_index(self, threads),
             "sources": [{"name": name, "records": records} for name, records in index.sources()],
         }
 
@@ -192,6 +220,7 @@ class Index(Stored):
         *,
         min_count: int = 1,
         rare: int | None = None,
+        in_all: bool = False,
         positions: Positions = None,
         threads: int | None = None,
     ) -> "Columns":
@@ -199,12 +228,13 @@ class Index(Stored):
 
         A MEM is a stretch of a query that occurs at least `min_count` times, and that cannot be extended
         on either side and still do so. `rare=K` keeps those that occur at most K times in the index and in
-        their query: 1 gives MUMs. With `positions=N` or `"all"`, a MEM has a row for each of up to N
-        occurrences, with the further columns record, strand, position and record_number.
+        their query: 1 gives MUMs. With `in_all`, both counts must hold in each input file of the index.
+        With `positions=N` or `"all"`, a MEM has a row for each of up to N occurrences, with the further
+        columns record, strand, position and record_number.
         """
         from sutura._index import columns
 
-        options, most = _mem_options(min_length, min_count, rare), _most_positions(positions) or None
+        options, most = _mem_options(min_length, min_count, rare, in_all), _most_positions(positions) or None
         with Queries(queries, self.alphabet) as batch:
             found = native.mems(self._native, batch, options, most, runner(threads, "Finding MEMs"))
         return columns.of_mems(self._native, found, most is not None)
@@ -226,6 +256,42 @@ class Index(Stored):
             )
         results = columns.of_statistics(self._native, found, placed)
         return results[0] if batch.single else results
+
+    def rlz(self, queries: Sequences, *, threads: int | None = None) -> Any:
+        """The fewest pieces of the records that spell a query: its relative Lempel-Ziv factors.
+
+        The columns are length, record, strand, position and record_number. A letter that matches nothing has
+        length 0, and its byte as the position. A batch gives a list with the columns of each query.
+        """
+        from sutura._index import columns
+
+        with Queries(queries, self.alphabet) as batch:
+            found = native.factors(self._native, batch, runner(threads, "Factoring"))
+        results = columns.of_statistics(self._native, found, True)
+        return results[0] if batch.single else results
+
+    def suffix_prefix_matches(
+        self, queries: Sequences, min_length: int = 30, *, threads: int | None = None
+    ) -> "Columns":
+        """Every suffix of a record that is a prefix of a query, on the forward strand.
+
+        The columns are query, record, length, query_number and record_number, and rows are in order of the
+        first three. Needs the kind `grammar`.
+        """
+        from sutura._index import columns
+
+        least = whole_number("min_length", min_length, 1)
+        with Queries(queries, self.alphabet) as batch:
+            found = native.suffix_prefix_matches(self._native, batch, least, runner(threads, "Matching"))
+        return columns.of_suffix_prefix_matches(self._native, found)
+
+    def fingerprint(self, record: str | SupportsIndex, start: int = 0, end: int | None = None) -> int:
+        """The Karp-Rabin fingerprint of what `extract` would give, without reading it.
+
+        Equal strings have equal fingerprints, in any index. Needs the kind `grammar`.
+        """
+        place = _regions.span(self._native, record, start, end)
+        return native.fingerprint(self._native, *place, runner(1, "Fingerprinting"))
 
     def extract(
         self,
@@ -257,6 +323,7 @@ class Index(Stored):
         *,
         min_count: int = 1,
         rare: int | None = None,
+        in_all: bool = False,
         positions: Positions = None,
         format: Literal["tsv", "paf", "mummer"] = "tsv",
         plot: FilePath | None = None,
@@ -266,7 +333,7 @@ class Index(Stored):
 
         Without `positions`, TSV lists none, and the other formats and the plot take them all.
         """
-        options = _mem_options(min_length, min_count, rare)
+        options = _mem_options(min_length, min_count, rare, in_all)
         most = _most_positions(positions)
         one_of("format", format, ("tsv", "paf", "mummer"))
         if most == 0 and (format != "tsv" or plot is not None):
@@ -302,9 +369,16 @@ class Index(Stored):
             self._native.write_regions(headed, lines, runner(threads, "Extracting"))
 
 
-def _mem_options(min_length: int, min_count: int, rare: int | None) -> tuple[int, int, int | None]:
+def _mem_options(
+    min_length: int, min_count: int, rare: int | None, in_all: bool
+) -> tuple[int, int, int | None, bool]:
     most = None if rare is None else whole_number("rare", rare, 1)
-    return whole_number("min_length", min_length, 1), whole_number("min_count", min_count, 1), most
+    return (
+        whole_number("min_length", min_length, 1),
+        whole_number("min_count", min_count, 1),
+        most,
+        bool(in_all),
+    )
 
 
 def _most_positions(positions: Positions) -> int | None:

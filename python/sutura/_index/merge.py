@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from sutura._errors import ArgumentError
-from sutura._index import plan, steps
+from sutura._index import grammar, plan, steps
 from sutura._index.build import Builder, builder, sequence_files
 from sutura._index.costs import Costs, Tally
 from sutura._index.index import Index
@@ -41,8 +41,13 @@ def merge(
         opened = [_fitted(given, model) for given in opened]
     kind = next((index._native.asked_kind for index in indexes if index._native.asked_kind != "auto"), "auto")
     finish = steps.Finish(kind, any(index._native.has_lcp for index in indexes))
+    if kind == "grammar":
+        grammar.refuse_options(finish.lcp, cluster)
 
     with builder(threads, None, cluster, work_folder) as build:
+        if kind == "grammar":
+            natives = [given._native if isinstance(given, Index) else given for given in opened]
+            return Index._wrap(grammar.parse(natives, alphabet, forward_only, build.room, threads))
         parts: list[tuple[native.Index, object]] = []
         for are_sequences, neighbours in groupby(
             zip(opened, (origin for _, origin in inputs), strict=True),
@@ -52,7 +57,9 @@ def merge(
                 sequences = [given for given, _ in neighbours if not isinstance(given, Index)]
                 parts.append((build.index(sequences, alphabet, bool(forward_only), "auto", False), None))
             else:
-                parts += [(given._native, origin) for given, origin in neighbours if isinstance(given, Index)]
+                parts += [
+                    _bwt(given, origin, threads) for given, origin in neighbours if isinstance(given, Index)
+                ]
         if build.cluster:
             return Index._wrap(_merge_on_cluster(build, parts, method, finish))
         merged = plan.merge_tree(
@@ -61,6 +68,13 @@ def merge(
             lambda first, second: first.join(second, method, runner(threads, "Merging")),
         )
         return Index._wrap(finish.apply(merged, threads))
+
+
+def _bwt(index: Index, origin: object, threads: int | None) -> tuple[native.Index, object]:
+    """The index and what it was opened from, or for a grammar a new index of its records."""
+    if index.kind == "grammar":
+        return index._native.to_bwt(runner(threads, f"Indexing {index._native.file}")), None
+    return index._native, origin
 
 
 def _merge_on_cluster(

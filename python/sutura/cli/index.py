@@ -12,10 +12,10 @@ from sutura.cli import _searching, _shared
 @_shared.output()
 @click.option(
     "--kind",
-    type=click.Choice(["auto", "fm", "runs"]),
+    type=click.Choice(["auto", "fm", "runs", "grammar"]),
     default="auto",
     show_default=True,
-    help="fm is the fastest, and runs far smaller for repetitive records.",
+    help="fm is the fastest. runs and grammar are far smaller for repetitive records.",
 )
 @_searching.forward_only
 @click.option("--lcp", is_flag=True, help="Also store the LCP array.")

@@ -28,6 +28,9 @@ _FROM_ONE = click.IntRange(min=1)
     help="Keep MEMs that occur at most K times in the index and in their query. 1 gives MUMs.",
 )
 @click.option(
+    "--in-all", is_flag=True, help="--min-count and --rare must hold in each input file of the index."
+)
+@click.option(
     "-p",
     "--positions",
     metavar="N",
@@ -55,7 +58,8 @@ def command(output: str, threads: int | None, **given: Any) -> None:
       sutura mems a.fa b.fa -l 20 --rare 1 --format paf --plot a-b.png
     """
     options = {
-        name: given.pop(name) for name in ("min_length", "min_count", "rare", "positions", "format", "plot")
+        name: given.pop(name)
+        for name in ("min_length", "min_count", "rare", "in_all", "positions", "format", "plot")
     }
     if options["rare"] is not None and options["rare"] < options["min_count"]:
         raise click.UsageError("--rare must be at least --min-count", click.get_current_context())

@@ -15,7 +15,7 @@ use crate::python::io::PySource;
 use crate::python::seam::{Runner, exclusive};
 use crate::{Error, Result};
 
-const NAME: &str = "the collector";
+pub(super) const NAME: &str = "the collector";
 
 /// Records, symbols and name bytes.
 type Counts = (usize, usize, usize);
@@ -43,7 +43,7 @@ impl PyCollector {
     }
 }
 
-fn spent() -> Error {
+pub(super) fn spent() -> Error {
     Error::Argument(format!("{NAME}: its records are already taken"))
 }
 

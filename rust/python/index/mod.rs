@@ -1,7 +1,10 @@
 //! Bindings for the sequence index: making one here, and querying it in `queries`.
 
 mod collector;
+mod grammar;
 mod queries;
+
+use std::any::Any;
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -9,10 +12,11 @@ use pyo3::types::{PyBytes, PyString};
 
 use super::io::{PyContainer, PyOutput};
 use super::seam::{Runner, guarded, text};
-use crate::Error;
-use crate::index::{Index, Kind, Method, Spans};
+use crate::grammar::Grammar;
+use crate::index::{Index, Indexed, Kind, Method, Spans};
 use crate::search::Searcher;
 use crate::succinct::PackedInts;
+use crate::{Error, Result};
 
 /// An index with its search tables.
 #[pyclass(frozen, name = "Index", module = "sutura._native.index")]
@@ -24,9 +28,35 @@ impl From<Index> for PyIndex {
     }
 }
 
+impl From<Grammar> for PyIndex {
+    fn from(grammar: Grammar) -> Self {
+        Self(grammar.into())
+    }
+}
+
 impl PyIndex {
-    fn index(&self) -> &Index {
+    fn index(&self) -> &dyn Indexed {
         self.0.index()
+    }
+
+    fn as_kind<T: Indexed>(&self) -> Option<&T> {
+        (self.index() as &dyn Any).downcast_ref()
+    }
+
+    fn bwt(&self) -> Result<&Index> {
+        self.as_kind().ok_or_else(|| self.wrong_kind("fm or runs"))
+    }
+
+    fn grammar(&self) -> Result<&Grammar> {
+        self.as_kind().ok_or_else(|| self.wrong_kind("grammar"))
+    }
+
+    fn wrong_kind(&self, needed: &str) -> Error {
+        Error::Argument(format!(
+            "{}: is of the kind {}, but this needs the kind {needed}",
+            self.file(),
+            self.kind()
+        ))
     }
 }
 
@@ -39,7 +69,10 @@ impl PyIndex {
     /// Opens the index in a container, in place.
     #[staticmethod]
     fn load(py: Python<'_>, container: &PyContainer, runner: &Runner) -> PyResult<Self> {
-        runner.run(py, |job| Index::load(&container.0, job)).map(Self::from)
+        runner.run(py, |job| match container.0.kind().as_str() {
+            Grammar::KIND => Grammar::load(&container.0, job).map(Self::from),
+            _ => Index::load(&container.0, job).map(Self::from),
+        })
     }
 
     /// Writes the whole file.
@@ -72,18 +105,23 @@ impl PyIndex {
     /// The same index in the `kind` named, or for `auto` in the one that suits it.
     fn settle(&self, py: Python<'_>, kind: &str, runner: &Runner) -> PyResult<Self> {
         let kind = Kind::from_name(kind)?;
-        runner.run(py, |job| self.index().settle(kind, job)).map(Self::from)
+        runner.run(py, |job| self.bwt()?.settle(kind, job)).map(Self::from)
+    }
+
+    /// Its records in an index of the kind `fm`.
+    fn to_bwt(&self, py: Python<'_>, runner: &Runner) -> PyResult<Self> {
+        runner.run(py, |job| Index::of_records(self.index(), job)).map(Self::from)
     }
 
     /// The same index with an LCP array.
     fn with_lcp(&self, py: Python<'_>, runner: &Runner) -> PyResult<Self> {
-        runner.run(py, |job| self.index().with_lcp(job)).map(Self::from)
+        runner.run(py, |job| self.bwt()?.with_lcp(job)).map(Self::from)
     }
 
     /// The same index, told each input's name and number of records anew.
     fn with_sources(&self, sources: Vec<(Vec<u8>, usize)>) -> PyResult<Self> {
         let spans = sources.iter().map(|(name, records)| (&name[..], *records));
-        guarded(|| self.index().with_sources(spans.collect())).map(Self::from)
+        guarded(|| self.bwt()?.with_sources(spans.collect())).map(Self::from)
     }
 
     /// The index of this one's records and then those of `second`, yet to be settled.
@@ -94,7 +132,7 @@ impl PyIndex {
             "rank" => Some(Method::Rank),
             _ => Err(Error::Argument(format!("the method must be auto, gap or rank, not {method:?}")))?,
         };
-        runner.run(py, |job| self.index().join(second.index(), method, job)).map(Self::from)
+        runner.run(py, |job| self.bwt()?.join(second.bwt()?, method, job)).map(Self::from)
     }
 
     /// Its name in messages.
@@ -105,29 +143,29 @@ impl PyIndex {
 
     #[getter]
     fn kind(&self) -> &'static str {
-        self.index().kind().name()
+        self.as_kind::<Index>().map_or(Grammar::KIND, |index| index.kind().name())
     }
 
     /// The kind that was asked for by name, or `auto`.
     #[getter]
     fn asked_kind(&self) -> &'static str {
-        self.index().asked_kind().map_or("auto", Kind::name)
+        self.as_kind::<Index>().map_or(Grammar::KIND, |index| index.asked_kind().map_or("auto", Kind::name))
     }
 
     #[getter]
     fn has_lcp(&self) -> bool {
-        self.index().has_lcp()
+        self.as_kind().is_some_and(Index::has_lcp)
     }
 
     /// The LCP array, if it has one.
     fn lcp<'py>(&self, py: Python<'py>, runner: &Runner) -> PyResult<Option<Bound<'py, PyArray1<u32>>>> {
         let unpack = |lcp: &PackedInts| lcp.iter().map(|value| value as u32).collect::<Vec<_>>();
-        Ok(runner.run(py, |job| Ok(self.index().lcp(job)?.map(unpack)))?.map(|lcp| lcp.into_pyarray(py)))
+        Ok(runner.run(py, |job| Ok(self.bwt()?.lcp(job)?.map(unpack)))?.map(|lcp| lcp.into_pyarray(py)))
     }
 
     /// The runs of its BWT.
     fn run_count(&self, py: Python<'_>, runner: &Runner) -> PyResult<usize> {
-        runner.run(py, |job| self.index().run_count(job))
+        runner.run(py, |job| self.bwt()?.run_count(job))
     }
 
     #[getter]
@@ -143,7 +181,7 @@ impl PyIndex {
     /// The rows of the BWT.
     #[getter]
     fn rows(&self) -> usize {
-        self.index().rows()
+        self.index().settings().rows_of(self.index().records())
     }
 
     /// The symbols of the records, on one strand.
@@ -153,8 +191,8 @@ impl PyIndex {
     }
 
     #[getter]
-    fn sample_rate(&self) -> usize {
-        self.index().sample_rate()
+    fn sample_rate(&self) -> PyResult<usize> {
+        Ok(self.bwt()?.sample_rate())
     }
 
     #[getter]
@@ -239,5 +277,6 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(collector::block_sizes, module)?)?;
     module.add_function(wrap_pyfunction!(collector::build_shard, module)?)?;
     module.add_function(wrap_pyfunction!(return_freed, module)?)?;
+    grammar::register(module)?;
     queries::register(module)
 }

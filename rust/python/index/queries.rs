@@ -14,11 +14,11 @@ use crate::search::report::{MemFormat, Sink};
 use crate::search::{MemOptions, Searcher};
 use crate::{Job, Result};
 
-/// The least length, the least count, and the most that is rare.
-type Options = (usize, usize, Option<usize>);
+/// The least length, the least count, the most that is rare, and whether they hold for each input.
+type Options = (usize, usize, Option<usize>, bool);
 
-fn mem_options((min_length, min_count, rare): Options) -> MemOptions {
-    MemOptions { min_length, min_count, rare }
+fn mem_options((min_length, min_count, rare, in_all): Options) -> MemOptions {
+    MemOptions { min_length, min_count, rare, in_all }
 }
 
 /// Runs a query whose result may be far larger than it, and which therefore always watches for Ctrl-C.
@@ -122,6 +122,43 @@ fn matching_statistics<'py>(
     Ok(arrays!(py, all, length, record, position, reverse, ends))
 }
 
+/// The relative Lempel-Ziv factors of all queries, joined.
+#[pyfunction]
+fn factors<'py>(
+    py: Python<'py>,
+    index: &PyIndex,
+    queries: &PySource,
+    runner: &Runner,
+) -> PyResult<Bound<'py, PyDict>> {
+    let all = run(py, index, queries, runner, Searcher::factors)?;
+    Ok(arrays!(py, all, length, record, position, reverse, ends))
+}
+
+/// The columns of each suffix of a record that is a prefix of a query.
+#[pyfunction]
+fn suffix_prefix_matches<'py>(
+    py: Python<'py>,
+    index: &PyIndex,
+    queries: &PySource,
+    min_length: usize,
+    runner: &Runner,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (grammar, mut all, mut before) = (index.grammar()?, Columns::default(), 0);
+    run(py, index, queries, runner, |searcher, queries, job| {
+        searcher.for_each_batch(queries, job, |batch| {
+            for found in grammar.suffix_prefix_matches(batch, min_length, job)? {
+                let query = all.enter_query(before + found.query, batch.name(found.query));
+                all.query.push(query as i64);
+                all.record.push(found.record as i64);
+                all.end.push(found.length as i64);
+            }
+            before += batch.len();
+            Ok(())
+        })
+    })?;
+    columns_dict(py, all)
+}
+
 /// Writes the lines of `sutura count`.
 #[pyfunction]
 fn write_counts(
@@ -185,6 +222,8 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(locations, module)?)?;
     module.add_function(wrap_pyfunction!(mems, module)?)?;
     module.add_function(wrap_pyfunction!(matching_statistics, module)?)?;
+    module.add_function(wrap_pyfunction!(factors, module)?)?;
+    module.add_function(wrap_pyfunction!(suffix_prefix_matches, module)?)?;
     module.add_function(wrap_pyfunction!(write_counts, module)?)?;
     module.add_function(wrap_pyfunction!(write_locations, module)?)?;
     module.add_function(wrap_pyfunction!(write_mems, module)?)
