@@ -69,19 +69,30 @@ impl Draft {
         ((u128::from(hash) * table.len() as u128) >> 32) as usize
     }
 
-    /// The symbol with this body, which is new unless a rule has both that body and that hash.
-    #[inline]
-    fn intern(&mut self, body: impl ExactSizeIterator<Item = u32> + Clone, hash: u32) -> usize {
+    /// The symbol whose body is these `len` words, which is new unless a rule has both that body and that hash.
+    #[inline(always)]
+    fn intern(&mut self, len: usize, word: impl Fn(usize) -> u32, hash: u32) -> usize {
         let table = &*self.table;
         let mut at = Self::home(hash, table);
         while table[at] != 0 {
             let symbol = table[at] as u32 as usize;
-            if (table[at] >> 32) as u32 == hash && self.words(symbol).iter().copied().eq(body.clone()) {
-                return symbol;
+            if (table[at] >> 32) as u32 == hash && self.words(symbol).len() == len {
+                let mut differences = 0;
+                for (place, &known) in self.words(symbol).iter().enumerate() {
+                    differences |= known ^ word(place);
+                }
+                if differences == 0 {
+                    return symbol;
+                }
             }
             at = (at + 1) & (table.len() - 1);
         }
-        if self.words.len() + body.len() > MOST_WORDS {
+        self.add(len, &word, hash, at)
+    }
+
+    #[inline(never)]
+    fn add(&mut self, len: usize, word: &dyn Fn(usize) -> u32, hash: u32, at: usize) -> usize {
+        if self.words.len() + len > MOST_WORDS {
             let cause =
                 "the grammar outgrows 4 billion symbols; these records suit the kind fm or runs better";
             self.refused = Some(Error::Argument(cause.into()));
@@ -90,7 +101,7 @@ impl Draft {
             return 0;
         }
         let symbol = self.symbols();
-        self.words.extend(body);
+        self.words.extend((0..len).map(word));
         self.starts.push(self.words.len() as u32);
         self.table[at] = u64::from(hash) << 32 | symbol as u64;
         if 2 * self.starts.len() > self.table.len() {
@@ -123,12 +134,12 @@ impl Namer for Draft {
 
     #[inline]
     fn run(&mut self, unit: &Token, times: usize, hash: u32) -> usize {
-        self.intern([RUN, unit.name as u32, times as u32, (times >> 32) as u32].into_iter(), hash)
+        self.intern(4, |place| [RUN, unit.name as u32, times as u32, (times >> 32) as u32][place], hash)
     }
 
     #[inline]
     fn block(&mut self, parts: &[Token], hash: u32) -> usize {
-        self.intern(parts.iter().map(|part| part.name as u32), hash)
+        self.intern(parts.len(), |place| parts[place].name as u32, hash)
     }
 
     #[inline]

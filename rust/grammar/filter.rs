@@ -9,21 +9,43 @@ use crate::{Job, Result};
 
 pub struct Filter {
     words: Buffer<u64>,
-    /// The letters in a gram, from 2 to as many as a word holds.
-    pub q: usize,
+    hasher: Hasher,
 }
 
-/// A gram's word, and its bits there.
+#[derive(Clone, Copy)]
+struct Hasher {
+    /// The letters in a gram, from 2 to as many as a word holds.
+    q: usize,
+    words: usize,
+    /// Whether a gram of two bits a base shares its word with its reverse complement, and so its cache miss.
+    is_paired: bool,
+}
+
 #[inline(always)]
-fn bits_of(gram: u64, words: usize) -> (usize, u64) {
-    let product = u128::from(gram ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
-    let hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93);
-    let bit = |shift: u32| 1 << (hash >> shift & 63);
-    (((u128::from(hash) * words as u128) >> 64) as usize, bit(8) | bit(14) | bit(20) | bit(26))
+fn scramble(value: u64) -> u64 {
+    let product = u128::from(value ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
+}
+
+impl Hasher {
+    /// A gram's word, and its bits there.
+    #[inline(always)]
+    fn place(self, gram: u64) -> (usize, u64) {
+        let mut shared = gram;
+        if self.is_paired {
+            let swap = |word: u64, mask: u64, shift: u32| (word & mask) << shift | word >> shift & mask;
+            let reversed = swap(swap(gram.swap_bytes(), 0x0f0f_0f0f_0f0f_0f0f, 4), 0x3333_3333_3333_3333, 2);
+            shared = gram.min(!reversed >> (64 - 2 * self.q));
+        }
+        let hash = scramble(shared);
+        let bit = |shift: u32| 1u64 << (hash >> shift & 63);
+        let bits = (bit(8) | bit(14) | bit(20) | bit(26)).rotate_left(u32::from(shared == gram));
+        (((u128::from(hash) * self.words as u128) >> 64) as usize, bits)
+    }
 }
 
 impl Filter {
-    pub fn new(rules: &Rules, q: usize, job: &Job) -> Result<Self> {
+    pub fn new(rules: &Rules, q: usize, both_strands: bool, job: &Job) -> Result<Self> {
         const PENDING: usize = 256;
         let bits = rules.packing.bits;
         // How far before a boundary the grams start that cross it first.
@@ -34,6 +56,7 @@ impl Filter {
         let possible = 1usize.checked_shl((q * bits) as u32).unwrap_or(usize::MAX);
         // Similar records repeat most grams, which leaves more than these 12 bits for each distinct one.
         let mut buffer = Buffer::<u64>::zeroed(grams.min(possible) * 12 / 64 + 1)?;
+        let hasher = Hasher { q, words: buffer.len(), is_paired: both_strands && bits == 2 };
         let (words, mut pending) = (&mut *buffer, Vec::with_capacity(PENDING + 64));
         rules.for_each_boundary(job, |boundary| {
             let (backs, mut word) = (backs(boundary.slot, boundary.rest.1), boundary.rest.0);
@@ -41,7 +64,7 @@ impl Filter {
             for back in 1..backs.end {
                 (word, before) = (word >> bits | before & rules.packing.top(1), before << bits);
                 if back >= backs.start {
-                    let (at, set) = bits_of(word >> (64 - q * bits), words.len());
+                    let (at, set) = hasher.place(word >> (64 - q * bits));
                     prefetch(words, at);
                     pending.push((at, set));
                 }
@@ -51,16 +74,26 @@ impl Filter {
             }
         })?;
         pending.into_iter().for_each(|(at, set)| words[at] |= set);
-        Ok(Self { words: buffer, q })
+        Ok(Self { words: buffer, hasher })
+    }
+
+    pub fn q(&self) -> usize {
+        self.hasher.q
     }
 
     /// Replaces each gram, whose last letter is in its low bits, with 1 if it may occur and else 0.
     pub fn test(&self, grams: &mut [u64]) {
-        let words = &*self.words;
-        grams.iter().for_each(|&gram| prefetch(words, bits_of(gram, words.len()).0));
-        for gram in grams {
-            let (at, set) = bits_of(*gram, words.len());
-            *gram = u64::from(words[at] & set == set);
+        const AHEAD: usize = 256;
+        let (words, mut places) = (&*self.words, [0; AHEAD]);
+        for grams in grams.chunks_mut(AHEAD) {
+            for (gram, at) in grams.iter_mut().zip(&mut places) {
+                (*at, *gram) = self.hasher.place(*gram);
+                prefetch(words, *at);
+            }
+            grams
+                .iter_mut()
+                .zip(&places)
+                .for_each(|(bits, &at)| *bits = u64::from(words[at] & *bits == *bits));
         }
     }
 }

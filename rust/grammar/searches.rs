@@ -139,7 +139,10 @@ impl Grammar {
         if searched < rules.slots.len() / 32 {
             return Ok(None);
         }
-        get_or_make(&self.filters[number], || Filter::new(rules, GRAM_LENGTHS[number], job)).map(Some)
+        get_or_make(&self.filters[number], || {
+            Filter::new(rules, GRAM_LENGTHS[number], self.settings.both_strands, job)
+        })
+        .map(Some)
     }
 
     /// Appends the MEMs of a region's `letters`, in its own coordinates.

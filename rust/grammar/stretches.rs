@@ -58,7 +58,7 @@ impl Grammar {
         add: &mut dyn FnMut(Range<usize>),
         job: &Job,
     ) -> Result<()> {
-        let (q, bits) = (filter.q, self.text.rules.packing.bits);
+        let (q, bits) = (filter.q(), self.text.rules.packing.bits);
         let (mask, mut gram) = (u64::MAX >> (64 - q * bits), 0);
         let mut roll = |letter: u8| {
             gram = if reverse {

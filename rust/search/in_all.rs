@@ -55,17 +55,17 @@ impl Searcher {
                 batch.clear();
                 batch.push(b"", &queries.sequence(query)[window.clone()]);
                 let window = self.find(&batch, job)?[0].within(query, window.start);
+                if window.count < least {
+                    return Ok(None);
+                }
                 let mut limit = first_limit;
-                while window.count >= least {
-                    if extremes(self.index(), inputs, &self.positions(&[window], limit, job)?).0 >= min_count
-                    {
-                        return Ok(Some(window));
-                    } else if limit >= window.count {
-                        break;
+                while extremes(self.index(), inputs, &self.positions(&[window], limit, job)?).0 < min_count {
+                    if limit >= window.count {
+                        return Ok(None);
                     }
                     limit = limit.saturating_mul(8);
                 }
-                Ok(None)
+                Ok(Some(window))
             };
             let bounds: Vec<_> = group.iter().map(|(candidate, _)| candidate.start..candidate.end).collect();
             windows::slide(&bounds, min_length, min_length.min(SHORTEST_PROBE), &mut probe, &mut found)?;
