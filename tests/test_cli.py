@@ -158,3 +158,22 @@ def test_help_shows_an_example_and_imports_nothing_heavy(
 def test_version_and_unknown_commands(cli: Cli) -> None:
     assert cli("--version").stdout.decode() == f"sutura {sutura.__version__}\n"
     assert b"No such command" in cli("_shared", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "offered"),
+    [
+        ("sutura me", ["plain,merge", "plain,mems"]),
+        ("sutura kmers h", ["plain,histo"]),
+        ("sutura index --kind g", ["plain,grammar"]),
+        ("sutura mems x.sut --in", ["plain,--in-all"]),
+        ("sutura mems x.sut rea", ["file,rea"]),
+    ],
+)
+def test_the_shell_is_told_how_a_line_may_go_on(
+    line: str, offered: list[str], cli: Cli, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setenv("_SUTURA_COMPLETE", "bash_complete")
+    monkeypatch.setenv("COMP_WORDS", line)
+    monkeypatch.setenv("COMP_CWORD", str(line.count(" ")))
+    assert cli().stdout.decode().split() == offered

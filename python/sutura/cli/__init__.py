@@ -30,6 +30,7 @@ COMMANDS: list[str] = [
 
 FAILED = 1
 INTERRUPTED = 130
+_COMPLETE = "_SUTURA_COMPLETE"
 
 
 class _Commands(click.Group):
@@ -83,6 +84,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
+    if instruction := os.environ.get(_COMPLETE):
+        from sutura.cli._completion import complete
+
+        return complete(_sutura, _COMPLETE, instruction)
     # Click's own `main` would print on Ctrl-C, and exit with 1 on a closed pipe.
     status = 0
     try:
