@@ -1,5 +1,12 @@
 //! Algorithms on plain strings.
 
+mod compare;
+mod lines;
 pub mod lz;
+pub mod overlaps;
+mod records;
+pub mod runs;
 pub mod samples;
 pub mod superstring;
+
+pub use records::Records;

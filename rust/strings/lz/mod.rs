@@ -12,6 +12,7 @@ mod rlz;
 mod tests;
 
 pub use lz77::lz77;
+pub(super) use lz77::previous_factors;
 pub use rlz::rlz;
 
 /// The factors of a text, in order. A byte that has no source has length 0, and is its own source.
@@ -36,17 +37,4 @@ impl Factors {
         }
         Ok(factors)
     }
-}
-
-/// The length of the longest common prefix.
-#[inline]
-fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let mut at = 0;
-    while let Some((x, y)) = a[at..].first_chunk().zip(b[at..].first_chunk()) {
-        match u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y) {
-            0 => at += 8,
-            difference => return at + difference.trailing_zeros() as usize / 8,
-        }
-    }
-    at + a[at..].iter().zip(&b[at..]).take_while(|(x, y)| x == y).count()
 }

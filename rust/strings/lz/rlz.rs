@@ -1,6 +1,7 @@
 //! Relative Lempel-Ziv (Kuruppu, Puglisi and Zobel), by binary search in the dictionary's suffix array.
 
-use super::{Factors, common_prefix};
+use super::Factors;
+use crate::strings::compare::common_prefix;
 use crate::suffix::{Position, Text, needs_wide_positions, suffix_array};
 use crate::{Job, Result};
 

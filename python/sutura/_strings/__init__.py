@@ -1,0 +1,1 @@
+"""Tandem repeats and overlaps, which are found in sequences as they are, without an index."""
