@@ -4,7 +4,7 @@
 #[inline(always)]
 pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     let mut at = 0;
-    while let Some((x, y)) = a[at..].first_chunk().zip(b[at..].first_chunk()) {
+    while let (Some(x), Some(y)) = (a[at..].first_chunk(), b[at..].first_chunk()) {
         match u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y) {
             0 => at += 8,
             difference => return at + difference.trailing_zeros() as usize / 8,
@@ -17,7 +17,7 @@ pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
 #[inline(always)]
 pub fn common_suffix(mut a: &[u8], mut b: &[u8]) -> usize {
     let mut shared = 0;
-    while let Some(((a_rest, x), (b_rest, y))) = a.split_last_chunk().zip(b.split_last_chunk()) {
+    while let (Some((a_rest, x)), Some((b_rest, y))) = (a.split_last_chunk(), b.split_last_chunk()) {
         match u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y) {
             0 => (a, b, shared) = (a_rest, b_rest, shared + 8),
             difference => return shared + difference.leading_zeros() as usize / 8,
@@ -29,9 +29,9 @@ pub fn common_suffix(mut a: &[u8], mut b: &[u8]) -> usize {
 /// A bit for each of the first 64 places, which is one where the strings both have a symbol, and the same.
 #[inline(always)]
 pub fn equal_places(a: &[u8], b: &[u8]) -> u64 {
-    match a.first_chunk().zip(b.first_chunk()) {
-        Some((a, b)) => equal_of_64(a, b),
-        None => a.iter().zip(b).rfold(0, |bits, (x, y)| bits << 1 | u64::from(x == y)),
+    match (a.first_chunk(), b.first_chunk()) {
+        (Some(a), Some(b)) => equal_of_64(a, b),
+        _ => a.iter().zip(b).rfold(0, |bits, (x, y)| bits << 1 | u64::from(x == y)),
     }
 }
 

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::{Graph, Link, Oriented};
+use crate::base::memory::prefetch;
 use crate::io::sequences::Batch;
 use crate::strings::lines::{Sink, push_column, send_if_many};
+use crate::suffix::AHEAD;
 use crate::{Job, Result};
 
 impl Graph<'_> {
@@ -43,7 +45,10 @@ fn spell(links: &[Link], names: &[Cow<'_, [u8]>]) -> Vec<u8> {
     };
     let size = |link: &Link| names[link.source.read()].len() + names[link.target.read()].len() + 16;
     let mut lines = Vec::with_capacity(links.iter().map(size).sum());
-    for link in links {
+    for (at, link) in links.iter().enumerate() {
+        if let Some(later) = links.get(at + AHEAD) {
+            prefetch(&names[later.target.read()], 0);
+        }
         lines.extend_from_slice(b"L\t");
         push_read(&mut lines, link.source);
         lines.push(b'\t');

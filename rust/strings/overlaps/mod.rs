@@ -56,11 +56,8 @@ impl Oriented {
     /// forward strands if there is one, and else that from the earlier read.
     #[inline]
     fn may_link_to(self, target: Self) -> bool {
-        match (self.is_reverse(), target.is_reverse()) {
-            (false, false) => self != target,
-            (true, true) => false,
-            _ => self.read() < target.read(),
-        }
+        let (from, to) = (self.is_reverse(), target.is_reverse());
+        (!from & !to & (self != target)) | ((from != to) & (self.read() < target.read()))
     }
 }
 

@@ -75,7 +75,7 @@ impl<'a> Prefixes<'a> {
 
     /// The bit of the filter for the strings that start as `string` does.
     #[inline(always)]
-    fn bit_of(&self, string: &[u8]) -> usize {
+    pub fn bit_of(&self, string: &[u8]) -> usize {
         const ODD: [u64; 3] = [0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb];
         let seed = &string[..self.seed];
         let hash = match (
@@ -92,10 +92,14 @@ impl<'a> Prefixes<'a> {
         ((u128::from(hash.wrapping_mul(ODD[2])) * (64 * self.filter.len()) as u128) >> 64) as usize
     }
 
-    /// The bucket of the reads that may start with `string`, and whether there may be any.
     #[inline(always)]
-    pub fn bucket_of(&self, string: &[u8]) -> (usize, bool) {
-        let bit = self.bit_of(string);
+    pub fn prefetch_filter(&self, bit: usize) {
+        prefetch(&self.filter, bit / 64);
+    }
+
+    /// The bucket of the reads that have that `bit`, and whether there are any.
+    #[inline(always)]
+    pub fn bucket_of(&self, bit: usize) -> (usize, bool) {
         (bit / FILTER_BITS, self.filter[bit / 64] >> (bit % 64) & 1 == 1)
     }
 

@@ -19,6 +19,7 @@ struct Hit {
 pub struct Search<'a> {
     graph: &'a Graph<'a>,
     prefixes: &'a Prefixes<'a>,
+    bits: Vec<usize>,
     hits: Vec<Hit>,
     is_linked: Vec<bool>,
     borders: Vec<usize>,
@@ -26,7 +27,14 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(graph: &'a Graph<'a>, prefixes: &'a Prefixes<'a>) -> Self {
-        Self { graph, prefixes, hits: Vec::new(), is_linked: Vec::new(), borders: Vec::new() }
+        Self {
+            graph,
+            prefixes,
+            bits: Vec::new(),
+            hits: Vec::new(),
+            is_linked: Vec::new(),
+            borders: Vec::new(),
+        }
     }
 
     /// Adds the links from `source`, in order.
@@ -36,6 +44,7 @@ impl<'a> Search<'a> {
         let last_unknown = self.graph.reads.unknown().and_then(|unknown| memchr::memrchr(unknown, proper));
         let tail = &proper[last_unknown.map_or(0, |at| at + 1)..];
         self.find_hits(tail, job)?;
+        self.prefetch_targets(source, tail);
 
         let first = links.len();
         for hits in self.hits.chunk_by(|a, b| a.bucket == b.bucket) {
@@ -61,13 +70,19 @@ impl<'a> Search<'a> {
                 }
             } else {
                 self.is_linked.clear();
+                let mut left = entries.len();
                 for suffix in suffixes {
                     job.check()?;
+                    if left == 0 {
+                        break;
+                    }
                     let from = entries.partition_point(|entry| entry.sequence <= suffix);
                     let to = from + count_leading(&entries[from..], |entry| goes_on_from(entry, suffix));
                     self.is_linked.resize(to.max(self.is_linked.len()), false);
                     for (entry, is_linked) in entries[from..to].iter().zip(&mut self.is_linked[from..]) {
-                        if !std::mem::replace(is_linked, true) && may_link(&entry) {
+                        let is_new = !std::mem::replace(is_linked, true);
+                        left -= usize::from(is_new);
+                        if is_new && may_link(&entry) {
                             link(entry, suffix.len());
                         }
                     }
@@ -78,16 +93,22 @@ impl<'a> Search<'a> {
         job.check()
     }
 
-    /// Leaves the hits ordered by bucket and then longest first, with what they lead to on its way to the cache.
+    /// Leaves the hits ordered by bucket and then longest first, with their entries on the way to the cache.
     fn find_hits(&mut self, tail: &[u8], job: &Job) -> Result<()> {
         let (prefixes, count) = (self.prefixes, (tail.len() + 1).saturating_sub(self.graph.min_length));
         self.hits.clear();
         for first in (0..count).step_by(TASK) {
             job.check()?;
-            let (starts, mut kept) = (first..count.min(first + TASK), self.hits.len());
-            self.hits.resize(kept + starts.len(), Hit::default());
-            for start in starts {
-                let (bucket, may_hold) = prefixes.bucket_of(&tail[start..]);
+            self.bits.clear();
+            self.bits.extend((first..count.min(first + TASK)).map(|start| {
+                let bit = prefixes.bit_of(&tail[start..]);
+                prefixes.prefetch_filter(bit);
+                bit
+            }));
+            let mut kept = self.hits.len();
+            self.hits.resize(kept + self.bits.len(), Hit::default());
+            for (&bit, start) in self.bits.iter().zip(first..) {
+                let (bucket, may_hold) = prefixes.bucket_of(bit);
                 self.hits[kept] = Hit { bucket, start };
                 kept += usize::from(may_hold);
             }
@@ -96,13 +117,18 @@ impl<'a> Search<'a> {
         self.hits.iter().for_each(|hit| prefixes.prefetch_bounds(hit.bucket));
         self.hits.sort_unstable();
         self.hits.iter().for_each(|hit| prefetch(prefixes.entries(hit.bucket), 0));
+        Ok(())
+    }
+
+    fn prefetch_targets(&self, source: Oriented, tail: &[u8]) {
         for hit in &self.hits {
-            for entry in prefixes.entries(hit.bucket).iter().take(Prefixes::FEW) {
-                prefetch(entry.sequence, 0);
-                prefetch(entry.sequence, tail.len() - hit.start);
+            for entry in self.prefixes.entries(hit.bucket).iter().take(Prefixes::FEW) {
+                // Choosing an address, unlike skipping the entry, needs no branch.
+                let symbols = if source.may_link_to(entry.read) { entry.sequence } else { tail };
+                let length = tail.len() - hit.start;
+                [0, length / 2, length].into_iter().for_each(|at| prefetch(symbols, at));
             }
         }
-        Ok(())
     }
 }
 

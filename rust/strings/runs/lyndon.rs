@@ -99,7 +99,7 @@ impl Sweep<'_> {
     /// Rules out nearly every pair by the eight symbols before it, without a branch that is hard to foresee.
     #[inline(always)]
     fn may_be_root(self, left: usize, right: usize, shared: usize) -> bool {
-        let Some((&a, &b)) = self.text[..left].last_chunk().zip(self.text[..right].last_chunk()) else {
+        let (Some(&a), Some(&b)) = (self.text[..left].last_chunk(), self.text[..right].last_chunk()) else {
             return true;
         };
         let before = (u64::from_le_bytes(a) ^ u64::from_le_bytes(b)).leading_zeros() as usize / 8;

@@ -36,7 +36,7 @@ use crate::{Job, Result};
 /// Symbols that a thread takes at a time.
 const PIECE: usize = if cfg!(test) { 1 << 7 } else { 1 << 19 };
 /// Up to this period, a scan for each period is faster than finding Lyndon roots.
-const MOST_SCANS: usize = 64;
+const MOST_SCANS: usize = 100;
 
 /// A stretch of a record that is at least twice as long as its smallest period.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
