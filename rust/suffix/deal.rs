@@ -11,14 +11,15 @@ use crate::base::memory::prefetch;
 use crate::{Job, Result};
 
 /// Each thread has counters of its own, so their number is limited.
-const MOST_THREADS: usize = 16;
+pub const MOST_THREADS: usize = 16;
 const MOST_BITS: u32 = 21;
 /// With more buckets in use than this, every write misses the TLB.
 const MOST_BUCKETS: usize = STEP / 128;
 /// Yet a bucket should stay small enough to be sorted in the cache.
 const LARGEST_MEAN: usize = STEP / 4;
 
-/// Writes a key and a position for each of the `count` suffixes of `sample`, bucket by bucket.
+/// Writes a key and a position for each of the `count` suffixes of `sample`, bucket by bucket and
+/// in the order of the text.
 ///
 /// Returns the sizes of the buckets that are not empty, and how many symbols bucket and key cover.
 pub fn deal<S: Symbol, P: Position>(
@@ -48,7 +49,8 @@ pub fn deal<S: Symbol, P: Position>(
     for bucket in 0..1 << bucket_bits {
         let start = total;
         for counts in &mut places {
-            total += std::mem::replace(&mut counts[bucket], P::from_usize(total)).to_usize();
+            total += counts[bucket].to_usize();
+            counts[bucket] = P::from_usize(total);
         }
         if total > start {
             sizes.push(P::from_usize(total - start));
@@ -61,9 +63,9 @@ pub fn deal<S: Symbol, P: Position>(
     job.map(shares().zip(places), |(words, mut places)| {
         let places = &mut places[..];
         for_each_prefix(text, sample, words, bucket_bits + key_bits, job, move |position, prefix| {
-            let index = places[prefix >> key_bits].to_usize();
-            increment(&mut places[prefix >> key_bits]);
-            prefetch(pairs, index + 8);
+            let index = places[prefix >> key_bits].to_usize() - 1;
+            places[prefix >> key_bits] = P::from_usize(index);
+            prefetch(pairs, index.wrapping_sub(8));
             pairs[index][0].set(prefix & ((1 << key_bits) - 1));
             pairs[index][1].set(position);
         })
@@ -81,7 +83,7 @@ fn buckets_in_use<P: Position>(counts: &[Vec<P>]) -> usize {
     counts.iter().map(|counts| counts.iter().filter(|count| count.to_usize() > 0).count()).max().unwrap_or(0)
 }
 
-/// Visits the sampled positions in a range of words, each with the first `bits` bits of its suffix.
+/// Visits the sampled positions in a range of words from last to first, each with the first `bits` bits of its suffix.
 #[inline(always)]
 fn for_each_prefix<S: Symbol>(
     text: &Text<S>,
@@ -106,7 +108,9 @@ fn for_each_prefix<S: Symbol>(
             Some(whole) => roll(whole),
             None => roll(rest),
         }
-        ones(sample[word], 0).for_each(|bit| visit(word * 64 + bit, text.key(packed_at[bit], bits)));
+        for from_top in ones(sample[word].reverse_bits(), 0) {
+            visit(word * 64 + 63 - from_top, text.key(packed_at[63 - from_top], bits));
+        }
     }
     Ok(())
 }

@@ -52,7 +52,7 @@ fn classify<S: Symbol>(text: &Text<S>, start: usize, follower_is_s: bool) -> (u6
 
 /// `test(0)` in the highest bit down to `test(63)` in the lowest, in a form that compiles to SIMD.
 #[inline(always)]
-fn mask(test: impl Fn(usize) -> bool) -> u64 {
+pub fn mask(test: impl Fn(usize) -> bool) -> u64 {
     let mut flags = [0u8; 64];
     for (at, flag) in flags.iter_mut().enumerate() {
         *flag = u8::from(test(at));

@@ -11,6 +11,7 @@
 //! | `lms` | finds the LMS suffixes, 64 positions at a time |
 //! | `deal` | deals a sample of suffixes into buckets by their first symbols |
 //! | `prefixes` | sorts each bucket by longer and longer prefixes |
+//! | `chains` | sets aside the ties that are copies of others |
 //! | `sample`, `names` | break the remaining ties by recursion |
 //! | `induce` | derives the order of all other suffixes |
 //!
@@ -23,6 +24,7 @@
 //! # Ok::<(), sutura::Error>(())
 //! ```
 
+mod chains;
 mod deal;
 mod induce;
 mod lcp;

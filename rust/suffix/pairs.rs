@@ -11,7 +11,7 @@ const DIGITS: usize = 3;
 /// The sizes at which three passes through the cache beat comparisons.
 const BY_DIGITS: std::ops::RangeInclusive<usize> = if cfg!(test) { 40..=400 } else { 768..=1 << 17 };
 
-/// Sorts by key. `scratch` is kept between calls to spare allocations.
+/// Sorts by key, stably unless the pairs are millions. `scratch` is kept between calls to spare allocations.
 #[inline]
 pub fn sort<P: Position>(pairs: &mut [Pair<P>], scratch: &mut Vec<Pair<P>>, job: &Job) -> Result<()> {
     if let [first, second] = pairs {
@@ -28,7 +28,7 @@ pub fn sort<P: Position>(pairs: &mut [Pair<P>], scratch: &mut Vec<Pair<P>>, job:
         let (low, _, high) = pairs.select_nth_unstable_by_key(pairs.len() / 2, |pair| pair[0]);
         job.join(|| sort(low, scratch, job), || sort(high, &mut Vec::new(), job))?;
     } else if !(BY_DIGITS.contains(&pairs.len()) && sort_by_digits(pairs, scratch)) {
-        pairs.sort_unstable_by_key(|pair| pair[0]);
+        pairs.sort_by_key(|pair| pair[0]);
     }
     Ok(())
 }

@@ -15,6 +15,8 @@ use crate::{Job, Result};
 const BATCH: usize = STEP / 32;
 /// Rounds beyond the necessary go on while they split off a group for every this many suffixes.
 const WORTHWHILE: usize = 6;
+/// One suffix in this many is tried ahead of such a round.
+const PROBE_EVERY: usize = if cfg!(test) { 3 } else { 127 };
 
 /// How far a prefix has come towards showing where the next sampled suffix starts.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +37,7 @@ struct Group {
 }
 
 /// Leaves the `count` positions of `sample` in order at the start of `workspace`, which has room for
-/// twice as many. One that ties with the one before is flagged.
+/// twice as many. One that ties with the one before is flagged. Returns how many do.
 pub fn sort<S: Symbol, P: Position>(
     text: &Text<S>,
     sample: &[u64],
@@ -43,7 +45,7 @@ pub fn sort<S: Symbol, P: Position>(
     seeker: Seeker<S>,
     workspace: &mut [P],
     job: &Job,
-) -> Result<()> {
+) -> Result<usize> {
     let (sizes, depth) = deal(text, sample, count, workspace, job)?;
 
     let mut rest: &mut [Pair<P>] = workspace[..2 * count].as_chunks_mut().0;
@@ -59,13 +61,15 @@ pub fn sort<S: Symbol, P: Position>(
     let step = (text.key_bits() / text.width) as usize;
     job.map(batches, |(pairs, sizes)| refine(text, seeker, pairs, sizes, depth, step, job))?;
 
+    let mut ties = 0;
     for start in (0..count).step_by(STEP) {
         job.check()?;
         for index in start..count.min(start + STEP) {
             workspace[index] = workspace[2 * index + 1];
+            ties += usize::from(workspace[index].to_usize() >= P::FLAG);
         }
     }
-    Ok(())
+    Ok(ties)
 }
 
 /// Sorts a batch of buckets whose keys reach `depth` symbols, going `step` symbols deeper each round.
@@ -87,7 +91,8 @@ fn refine<S: Symbol, P: Position>(
     let (mut ties, mut scratch) = (Vec::new(), Vec::new());
     let mut seen = 1;
     while !groups.is_empty() {
-        let worthwhile = split(pairs, &groups, &mut ties, &mut scratch, job)?;
+        let has_paid = split(pairs, &groups, &mut ties, &mut scratch, job)?;
+        let worthwhile = has_paid && would_split(text, pairs, depth, step);
         groups.clear();
         for index in 0..ties.len() {
             if let Some(later) = ties.get(index + AHEAD / 2) {
@@ -120,6 +125,18 @@ fn refine<S: Symbol, P: Position>(
 #[inline(always)]
 fn position<P: Position>(pair: Pair<P>) -> usize {
     pair[1].to_usize() & P::MAX_LEN
+}
+
+/// Whether the next `step` symbols tell many of the tied suffixes apart. In copies of a genome they do not.
+fn would_split<S: Symbol, P: Position>(text: &Text<S>, pairs: &[Pair<P>], depth: usize, step: usize) -> bool {
+    let (mut tied, mut split) = (0, 0);
+    for two in pairs.windows(2).step_by(PROBE_EVERY).filter(|two| two[1][1].to_usize() >= P::FLAG) {
+        tied += 1;
+        split += usize::from(
+            text.pack(position(two[0]) + depth, step) != text.pack(position(two[1]) + depth, step),
+        );
+    }
+    split * 4 >= tied
 }
 
 fn fetch_keys<S: Symbol, P: Position>(

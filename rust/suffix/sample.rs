@@ -10,7 +10,7 @@
 
 use super::prefixes::{self, Seeker};
 use super::types::SharedEntry;
-use super::{AHEAD, Position, STEP, Symbol, Text, names, sais};
+use super::{AHEAD, Position, STEP, Symbol, Text, chains, names, sais};
 use crate::base::memory::{Buffer, prefetch};
 use crate::succinct::bits;
 use crate::{Job, Result};
@@ -45,8 +45,15 @@ pub fn sort_sample<S: Symbol, P: Position>(
 ) -> Result<usize> {
     let count = count_ones(&sample);
     if count > 0 {
-        prefixes::sort(text, &sample, count, seeker, workspace, job)?;
-        break_ties(sample, count, workspace, spare, job)?;
+        let ties = prefixes::sort(text, &sample, count, seeker, workspace, job)?;
+        let mut recurse =
+            |sample, count, workspace: &mut [P]| break_ties(sample, count, workspace, spare, job);
+        // Chains are looked for only where they could save more than that costs.
+        if ties > count / 8 {
+            chains::sort(sample, count, workspace, recurse, job)?;
+        } else {
+            recurse(sample, count, workspace)?;
+        }
     }
     Ok(count)
 }

@@ -125,6 +125,23 @@ fn deep_recursion_and_long_runs() {
 }
 
 #[test]
+fn copies_with_changes() {
+    let (jobs, mut rng) = ([1, 3].map(Job::new), Rng::with_seed(3));
+    for round in 0..60 {
+        // Some strings have end markers, and some have repeats of their own.
+        let (len, least) = (rng.usize(50..700), usize::from(round % 4 > 0));
+        let mut string: Vec<usize> = (0..len).map(|_| rng.usize(least..5)).collect();
+        string.splice(len / 2..len / 2, generate(&mut rng, round % 3 * 40, 5));
+        let mut text = Vec::new();
+        for _ in 0..rng.usize(2..9) {
+            text.extend(&string[rng.usize(..20)..]);
+            (0..rng.usize(..4)).for_each(|_| string[rng.usize(..len)] = rng.usize(..5));
+        }
+        [check::<u8, u32>, check::<u64, u64>][usize::from(round % 5 == 0)](&text, 5, &jobs[round % 2]);
+    }
+}
+
+#[test]
 fn one_huge_bucket() {
     let mut rng = Rng::with_seed(2);
     let text: Vec<usize> = (0..12 * STEP).flat_map(|_| [1, 2, rng.usize(3..200)]).collect();

@@ -54,6 +54,9 @@ pub trait Position: Symbol {
 
 /// See [`Position::share`]. Joining the threads publishes the writes, so none is ordered.
 pub trait SharedEntry: Sync {
+    /// The entry.
+    fn get(&self) -> usize;
+
     /// Replaces the entry.
     fn set(&self, value: usize);
 
@@ -86,6 +89,11 @@ macro_rules! position {
         }
 
         impl SharedEntry for $atomic {
+            #[inline(always)]
+            fn get(&self) -> usize {
+                self.load(Relaxed) as usize
+            }
+
             #[inline(always)]
             fn set(&self, value: usize) {
                 self.store(value as $type, Relaxed);
