@@ -7,7 +7,7 @@
 //! use sutura::io::sequences::Alphabet;
 //! use sutura::strings::{Records, overlaps::Graph};
 //! let (reads, job) = (Records::numbered(&["AACCGT", "CCGTGG"], Alphabet::Dna), sutura::Job::new(1));
-//! let mut gfa = Vec::new();
+//! let mut gfa = Vec::<u8>::new();
 //! Graph::new(&reads, 4, true, &job)?.write_gfa(&mut |lines| Ok(gfa.extend(lines)), &job)?;
 //! assert_eq!(gfa, b"H\tVN:Z:1.0\nS\t1\tAACCGT\nS\t2\tCCGTGG\nL\t1\t+\t2\t+\t4M\n");
 //! # Ok::<(), sutura::Error>(())
