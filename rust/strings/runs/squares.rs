@@ -61,9 +61,10 @@ fn longer_than<P: Position>(
 ) -> Result<()> {
     for run in runs {
         let step = 2 * run.period;
-        for start in run.start..(run.start + run.period).min(run.end + 1 - step) {
+        let starts = run.start..(run.start + run.period).min(run.end + 1 - step);
+        for (start, seen) in starts.clone().zip(&previous[starts]) {
             job.check()?;
-            let least = limits.min_length.max(previous[start].to_usize() + 1).next_multiple_of(step);
+            let least = limits.min_length.max(seen.to_usize() + 1).next_multiple_of(step);
             (start + least..=run.end).step_by(step).for_each(|end| visit(Repeat { start, end, ..*run }));
         }
     }
