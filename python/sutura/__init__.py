@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from sutura._sequences import Record, read
     from sutura._sets.kmer_set import KmerSet
     from sutura._sets.masked import MaskedSuperstring
+    from sutura._strings.overlaps import overlaps, write_overlaps
+    from sutura._strings.repeats import count_squares, repeats, squares, write_repeats
     from sutura._suffix.arrays import lcp_array, suffix_array
     from sutura._suffix.transform import bwt, inverse_bwt
     from sutura._superstring import superstring
@@ -36,6 +38,7 @@ _HOMES = {
     "bwt": "_suffix.transform",
     "coding": "coding",
     "compress": "_archive.pack",
+    "count_squares": "_strings.repeats",
     "decompress": "_archive.unpack",
     "gap": "gap",
     "info": "_info",
@@ -43,11 +46,16 @@ _HOMES = {
     "lcp_array": "_suffix.arrays",
     "merge": "_merge",
     "open": "_open",
+    "overlaps": "_strings.overlaps",
     "read": "_sequences",
     "repetitiveness": "_index.measures",
+    "repeats": "_strings.repeats",
+    "squares": "_strings.repeats",
     "succinct": "succinct",
     "suffix_array": "_suffix.arrays",
     "superstring": "_superstring",
+    "write_overlaps": "_strings.overlaps",
+    "write_repeats": "_strings.repeats",
 }
 
 __all__ = [
@@ -64,6 +72,7 @@ __all__ = [
     "bwt",
     "coding",
     "compress",
+    "count_squares",
     "decompress",
     "gap",
     "info",
@@ -71,11 +80,16 @@ __all__ = [
     "lcp_array",
     "merge",
     "open",
+    "overlaps",
     "read",
+    "repeats",
     "repetitiveness",
+    "squares",
     "succinct",
     "suffix_array",
     "superstring",
+    "write_overlaps",
+    "write_repeats",
 ]
 
 if not TYPE_CHECKING:  # where it would make every misspelt name look valid

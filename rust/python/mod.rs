@@ -10,6 +10,7 @@ mod io;
 mod kmers;
 mod seam;
 mod sets;
+mod strings;
 mod succinct;
 mod suffix;
 mod superstring;
@@ -29,6 +30,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         ("succinct", succinct::register),
         ("suffix", suffix::register),
         ("superstring", superstring::register),
+        ("strings", strings::register),
         ("coding", coding::register),
         ("archive", archive::register),
         ("gap", gap::register),

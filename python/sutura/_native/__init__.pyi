@@ -9,6 +9,7 @@ from . import index as index
 from . import io as io
 from . import kmers as kmers
 from . import sets as sets
+from . import strings as strings
 from . import succinct as succinct
 from . import suffix as suffix
 from . import superstring as superstring
@@ -24,6 +25,7 @@ __all__ = [
     "io",
     "kmers",
     "sets",
+    "strings",
     "succinct",
     "suffix",
     "superstring",

@@ -23,6 +23,8 @@ COMMANDS: list[str] = [
     "info",
     "bwt",
     "superstring",
+    "overlaps",
+    "repeats",
     "compress",
     "decompress",
     "kmers",
