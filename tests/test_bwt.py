@@ -204,3 +204,10 @@ def test_command_errors_leave_the_output_whole(
 )
 def test_command_usage(cli: Cli, flags: list[str]) -> None:
     assert flags[0].encode() in cli("bwt", "-", *flags, status=2).stderr
+
+
+@pytest.mark.parametrize("flag", ["-o", "--lcp"])
+def test_an_input_is_not_replaced(cli, tmp_path, flag):
+    (tmp_path / "a.fa").write_text(">a\nACGT\n")
+    assert b"also an input" in cli("bwt", "a.fa", flag, "a.fa", status=1).stderr
+    assert (tmp_path / "a.fa").read_text() == ">a\nACGT\n"

@@ -50,6 +50,8 @@ def command(
       sutura bwt --invert genome.bwt
     """
     _check_usage(output, method, both_strands, lcp, invert)
+    for written in output, lcp or "-":
+        _shared.protect_inputs(written, *inputs)
 
     from sutura._native.io import Output
     from sutura._progress import runner
