@@ -20,3 +20,9 @@ def runner(threads: int | None, label: str) -> Runner:
         raise ArgumentTypeError(f"threads must be an integer or None, not {type(threads).__name__}") from None
     watch = watcher.get()
     return Runner(count, watch(label) if watch else None)
+
+
+def reporter(label: str) -> Callable[[int, int], object]:
+    """Whom to tell `(done, total)` of work that Python drives."""
+    watch = watcher.get()
+    return (watch and watch(label)) or (lambda _done, _total: None)
