@@ -6,7 +6,7 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `simd` | 64 byte counters, for each instruction set |
+//! | `simd` | 128 byte counters, for each instruction set |
 //! | `targets` | lays the records out across the lanes |
 //! | `scan` | slides a window of one length along every diagonal |
 //! | `support` | counts records until each start has enough, or cannot get them |

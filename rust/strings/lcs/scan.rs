@@ -3,7 +3,7 @@
 //! A lane's counter is the mismatches that its window has to spare, so its sign is the answer. Moving
 //! the window on takes two comparisons, whatever its length and however many mismatches are allowed.
 
-use super::simd::{LANES, Simd};
+use super::simd::{LANES, Mask, Simd};
 use super::targets::Layout;
 use crate::{Job, Result};
 
@@ -43,7 +43,7 @@ pub(super) fn scan<T: Layout>(
     source: &[u8],
     target: T,
     window: Window,
-    hits: &mut [u64],
+    hits: &mut [Mask],
     job: &Job,
 ) -> Result<()> {
     let (rows, columns) = (hits.len(), target.starts(window.length));
@@ -82,7 +82,9 @@ impl<S: Simd, T: Layout> Diagonal<'_, S, T> {
     #[inline(always)]
     fn count(&self, mut counters: S::Counters, offset: usize, count: usize) -> S::Counters {
         let first = self.column + offset;
-        for (column, &symbol) in self.target.columns(first..first + count).zip(&self.source[offset..]) {
+        for (column, &symbol) in
+            self.target.columns(first..first + count).zip(&self.source[offset..][..count])
+        {
             counters = self.simd.add_matches(counters, column, symbol);
         }
         counters
@@ -96,7 +98,7 @@ impl<S: Simd, T: Layout> Diagonal<'_, S, T> {
         for _ in 0..limit / PROBE {
             offset -= PROBE;
             spare = self.count(self.simd.add(spare, -(PROBE as i8)), offset, PROBE);
-            if self.simd.negative(spare) == u64::MAX {
+            if self.simd.all_negative(spare) {
                 return offset + 1;
             }
         }
@@ -105,11 +107,12 @@ impl<S: Simd, T: Layout> Diagonal<'_, S, T> {
 
     /// Notes the hits of the window at `offset`, whose counters are `spare`, and of those that follow.
     #[inline(always)]
-    fn advance(&self, mut spare: S::Counters, offset: usize, hits: &mut [u64]) -> S::Counters {
+    fn advance(&self, mut spare: S::Counters, offset: usize, hits: &mut [Mask]) -> S::Counters {
         let Self { simd, source, target, window: Window { length, .. }, .. } = *self;
         let (first, steps) = (self.column + offset, hits.len() - 1);
-        let leaving = target.columns(first..first + steps).zip(&source[offset..]);
-        let entering = target.columns(first + length..first + length + steps).zip(&source[offset + length..]);
+        let leaving = target.columns(first..first + steps).zip(&source[offset..][..steps]);
+        let entering = target.columns(first + length..first + length + steps);
+        let entering = entering.zip(&source[offset + length..][..steps]);
         let notes = hits[..steps].iter_mut().zip(target.whole(first..first + steps, length));
         for (((old, &old_symbol), (new, &new_symbol)), (hit, whole)) in leaving.zip(entering).zip(notes) {
             *hit |= whole & !simd.negative(spare);
@@ -122,7 +125,7 @@ impl<S: Simd, T: Layout> Diagonal<'_, S, T> {
     }
 
     #[inline(always)]
-    fn slide(&self, hits: &mut [u64]) {
+    fn slide(&self, hits: &mut [Mask]) {
         let least = self.simd.pack([self.window.least() as i8; LANES]);
         self.advance(self.count(least, 0, self.window.length), 0, hits);
     }
@@ -130,7 +133,7 @@ impl<S: Simd, T: Layout> Diagonal<'_, S, T> {
     /// Keeps the counts in 32 bits. Bytes follow them for a few steps at a time, from a value that is
     /// clamped so far from 0 that the sign stays right.
     #[inline(always)]
-    fn slide_wide(&self, hits: &mut [u64]) {
+    fn slide_wide(&self, hits: &mut [Mask]) {
         let (simd, length, most) = (self.simd, self.window.length, i8::MAX as usize);
         let mut spare = [self.window.least(); LANES];
         for offset in (0..length).step_by(most) {

@@ -1,9 +1,13 @@
-//! 64 signed byte counters, which stay in vector registers.
+//! 128 signed byte counters, which stay in vector registers.
 
 use crate::base::cpu::Portable;
 use crate::succinct::bits::plane_of;
 
-pub(super) const LANES: usize = 64;
+/// A bit for each lane.
+pub(super) type Mask = u128;
+
+/// Four AVX2 vectors, which share the cost of spreading a symbol and of starting a diagonal.
+pub(super) const LANES: usize = Mask::BITS as usize;
 
 /// One symbol for each lane.
 pub(super) type Column = [u8; LANES];
@@ -25,7 +29,9 @@ pub(super) trait Simd: Copy {
     fn remove_matches(self, counters: Self::Counters, column: &Column, symbol: u8) -> Self::Counters;
 
     /// A bit for each lane that is negative.
-    fn negative(self, counters: Self::Counters) -> u64;
+    fn negative(self, counters: Self::Counters) -> Mask;
+
+    fn all_negative(self, counters: Self::Counters) -> bool;
 }
 
 /// Plain loops, which the compiler turns into the vectors that every target has: SSE2 or NEON.
@@ -67,8 +73,14 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn negative(self, counters: Self::Counters) -> u64 {
-        plane_of(&bytemuck::cast(counters), 7)
+    fn negative(self, counters: Self::Counters) -> Mask {
+        let [low, high] = bytemuck::cast(counters);
+        Mask::from(plane_of(&low, 7)) | Mask::from(plane_of(&high, 7)) << 64
+    }
+
+    #[inline(always)]
+    fn all_negative(self, counters: Self::Counters) -> bool {
+        counters.iter().fold(-1, |all, counter| all & counter) < 0
     }
 }
 
@@ -76,61 +88,83 @@ impl Simd for Portable {
 mod avx2 {
     use std::arch::x86_64::*;
 
-    use super::{Column, LANES, Simd};
+    use super::{Column, LANES, Mask, Simd};
     use crate::base::cpu::Avx2;
+
+    type Vectors = [__m256i; 4];
+
+    /// Applies an intrinsic to each pair of vectors. A closure would not have the instructions.
+    macro_rules! pairwise {
+        ($proof:expr, $intrinsic:ident, $a:expr, $b:expr) => {{
+            let (_, a, b): (Avx2, Vectors, Vectors) = ($proof, $a, $b);
+            // SAFETY: the proof is of AVX2.
+            unsafe {
+                [
+                    $intrinsic(a[0], b[0]),
+                    $intrinsic(a[1], b[1]),
+                    $intrinsic(a[2], b[2]),
+                    $intrinsic(a[3], b[3]),
+                ]
+            }
+        }};
+    }
+
+    #[inline(always)]
+    fn spread(_: Avx2, value: i8) -> Vectors {
+        // SAFETY: the first argument proves AVX2.
+        [unsafe { _mm256_set1_epi8(value) }; 4]
+    }
+
+    #[inline(always)]
+    fn signs(_: Avx2, vector: __m256i) -> Mask {
+        // SAFETY: the first argument proves AVX2.
+        Mask::from(unsafe { _mm256_movemask_epi8(vector) } as u32)
+    }
 
     /// -1 in each lane where `column` has `symbol`, else 0.
     #[inline(always)]
-    fn compare(_: Avx2, column: &Column, symbol: u8) -> [__m256i; 2] {
-        let [low, high] = bytemuck::cast(*column);
-        // SAFETY: the first argument proves AVX2.
-        unsafe {
-            let symbol = _mm256_set1_epi8(symbol as i8);
-            [_mm256_cmpeq_epi8(low, symbol), _mm256_cmpeq_epi8(high, symbol)]
-        }
+    fn compare(proof: Avx2, column: &Column, symbol: u8) -> Vectors {
+        pairwise!(proof, _mm256_cmpeq_epi8, bytemuck::cast(*column), spread(proof, symbol as i8))
     }
 
     impl Simd for Avx2 {
-        type Counters = [__m256i; 2];
+        type Counters = Vectors;
 
         #[inline(always)]
-        fn pack(self, values: [i8; LANES]) -> Self::Counters {
+        fn pack(self, values: [i8; LANES]) -> Vectors {
             bytemuck::cast(values)
         }
 
         #[inline(always)]
-        fn unpack(self, counters: Self::Counters) -> [i8; LANES] {
+        fn unpack(self, counters: Vectors) -> [i8; LANES] {
             bytemuck::cast(counters)
         }
 
         #[inline(always)]
-        fn add(self, [low, high]: Self::Counters, amount: i8) -> Self::Counters {
-            // SAFETY: `self` proves AVX2.
-            unsafe {
-                let amount = _mm256_set1_epi8(amount);
-                [_mm256_add_epi8(low, amount), _mm256_add_epi8(high, amount)]
-            }
+        fn add(self, counters: Vectors, amount: i8) -> Vectors {
+            pairwise!(self, _mm256_add_epi8, counters, spread(self, amount))
         }
 
         #[inline(always)]
-        fn add_matches(self, [low, high]: Self::Counters, column: &Column, symbol: u8) -> Self::Counters {
-            let equal = compare(self, column, symbol);
-            // SAFETY: `self` proves AVX2.
-            unsafe { [_mm256_sub_epi8(low, equal[0]), _mm256_sub_epi8(high, equal[1])] }
+        fn add_matches(self, counters: Vectors, column: &Column, symbol: u8) -> Vectors {
+            pairwise!(self, _mm256_sub_epi8, counters, compare(self, column, symbol))
         }
 
         #[inline(always)]
-        fn remove_matches(self, [low, high]: Self::Counters, column: &Column, symbol: u8) -> Self::Counters {
-            let equal = compare(self, column, symbol);
-            // SAFETY: `self` proves AVX2.
-            unsafe { [_mm256_add_epi8(low, equal[0]), _mm256_add_epi8(high, equal[1])] }
+        fn remove_matches(self, counters: Vectors, column: &Column, symbol: u8) -> Vectors {
+            pairwise!(self, _mm256_add_epi8, counters, compare(self, column, symbol))
         }
 
         #[inline(always)]
-        fn negative(self, [low, high]: Self::Counters) -> u64 {
+        fn negative(self, [a, b, c, d]: Vectors) -> Mask {
+            signs(self, a) | signs(self, b) << 32 | signs(self, c) << 64 | signs(self, d) << 96
+        }
+
+        #[inline(always)]
+        fn all_negative(self, [a, b, c, d]: Vectors) -> bool {
             // SAFETY: `self` proves AVX2.
-            let (low, high) = unsafe { (_mm256_movemask_epi8(low), _mm256_movemask_epi8(high)) };
-            u64::from(low as u32) | u64::from(high as u32) << 32
+            let all = unsafe { _mm256_and_si256(_mm256_and_si256(a, b), _mm256_and_si256(c, d)) };
+            signs(self, all) == Mask::from(u32::MAX)
         }
     }
 }

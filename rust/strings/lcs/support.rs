@@ -2,6 +2,7 @@
 
 use super::Records;
 use super::scan::{Window, scan};
+use super::simd::Mask;
 use super::targets::{Target, Targets};
 use crate::{Job, Result, with_cpu};
 
@@ -17,7 +18,7 @@ pub(super) struct Counter<'a> {
     records: &'a Records,
     targets: &'a Targets,
     job: &'a Job,
-    hits: Vec<u64>,
+    hits: Vec<Mask>,
 }
 
 impl<'a> Counter<'a> {
@@ -75,7 +76,7 @@ impl<'a> Counter<'a> {
         candidates: &mut [Candidate],
         window: Window,
         target: &Target<'_>,
-        members: u64,
+        members: Mask,
     ) -> Result<()> {
         let (sequence, hits, job) = (self.records.sequence(record), &mut self.hits, self.job);
         // Sliding over a short gap costs less than counting a window anew.

@@ -8,12 +8,12 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::Records;
-use super::simd::{Column, LANES};
+use super::simd::{Column, LANES, Mask};
 use crate::base::memory::Buffer;
 use crate::{Job, Result};
 
-/// The longest record that shares the lanes. Beyond it, the columns of a group outgrow the first cache.
-const SHORT: usize = if cfg!(test) { 40 } else { 400 };
+/// The longest record that shares the lanes. A longer one fills them well enough alone.
+const SHORT: usize = if cfg!(test) { 40 } else { 512 };
 const MARGIN: usize = LANES - 1;
 
 /// A row of columns.
@@ -27,25 +27,25 @@ pub(super) trait Layout: Copy {
     fn columns(&self, range: Range<usize>) -> impl Iterator<Item = &Column>;
 
     /// For each of these starts, the lanes in which a window of `length` lies within a record.
-    fn whole(&self, starts: Range<usize>, length: usize) -> impl Iterator<Item = u64>;
+    fn whole(&self, starts: Range<usize>, length: usize) -> impl Iterator<Item = Mask>;
 }
 
-/// A column that is one cache line.
+/// A column that no load splits between cache lines.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 struct Line(Column);
 
-/// Up to 64 records side by side.
+/// Records side by side, one a lane.
 #[derive(Clone, Copy)]
 pub(super) struct Group<'a> {
     lines: &'a [Line],
     /// For each column, the lanes whose records reach it.
-    filled: &'a [u64],
+    filled: &'a [Mask],
 }
 
 impl Group<'_> {
     /// The lanes whose records have `length` symbols or more.
-    pub(super) fn as_long_as(self, length: usize) -> u64 {
+    pub(super) fn as_long_as(self, length: usize) -> Mask {
         self.filled[length - 1]
     }
 }
@@ -64,7 +64,7 @@ impl Layout for Group<'_> {
     }
 
     #[inline(always)]
-    fn whole(&self, starts: Range<usize>, length: usize) -> impl Iterator<Item = u64> {
+    fn whole(&self, starts: Range<usize>, length: usize) -> impl Iterator<Item = Mask> {
         self.filled[length - 1..][starts].iter().copied()
     }
 }
@@ -88,10 +88,13 @@ impl Layout for Long<'_> {
     }
 
     #[inline(always)]
-    fn whole(&self, starts: Range<usize>, length: usize) -> impl Iterator<Item = u64> {
+    fn whole(&self, starts: Range<usize>, length: usize) -> impl Iterator<Item = Mask> {
         let last = self.0.len() - 2 * MARGIN - length;
         starts.map(move |start| {
-            u64::MAX << MARGIN.saturating_sub(start) & u64::MAX >> start.saturating_sub(last)
+            if (MARGIN..=last).contains(&start) {
+                return Mask::MAX;
+            }
+            Mask::MAX << MARGIN.saturating_sub(start) & Mask::MAX >> start.saturating_sub(last)
         })
     }
 }
@@ -112,7 +115,7 @@ pub(super) struct Targets {
     /// For each group its columns, then for each long record its bytes.
     spans: Vec<Range<usize>>,
     lines: Buffer<Line>,
-    filled: Vec<u64>,
+    filled: Vec<Mask>,
     long: Buffer<u8>,
 }
 
@@ -178,7 +181,7 @@ impl Targets {
     /// The targets that hold the other records with `length` symbols or more, which `own` must have too.
     ///
     /// Each comes with a bit for each such record: in a group, the bit of its lane.
-    pub(super) fn others(&self, own: usize, length: usize) -> impl Iterator<Item = (Target<'_>, u64)> {
+    pub(super) fn others(&self, own: usize, length: usize) -> impl Iterator<Item = (Target<'_>, Mask)> {
         let (first, _) = self.seat(self.lengths.len() - self.as_long_as(length));
         let (own_target, own_lane) = self.seat(self.places[own]);
         (first..self.spans.len()).filter_map(move |index| {
@@ -189,7 +192,7 @@ impl Targets {
             } else {
                 (Target::Long(Long(&self.long[span])), 1)
             };
-            let members = members & !(u64::from(index == own_target) << own_lane);
+            let members = members & !(Mask::from(index == own_target) << own_lane);
             (members != 0).then_some((target, members))
         })
     }

@@ -108,7 +108,7 @@ fn few_records_match_brute_force() {
 #[test]
 fn groups_that_are_full_or_nearly_match_brute_force() {
     let mut rng = Rng::with_seed(2);
-    for (count, longest) in [(63, 7), (64, 9), (65, 8), (66, 20), (129, 6), (70, 44)] {
+    for (count, longest) in [(127, 7), (128, 6), (129, 8), (257, 4), (30, 44)] {
         let mismatches = rng.usize(1..3);
         check_random(&mut rng, count, longest, mismatches);
     }
