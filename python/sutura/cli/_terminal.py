@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _SECONDS_BEFORE_A_BAR = 0.5
 
 _quiet: ContextVar[bool] = ContextVar("quiet", default=False)
+_holds_results: ContextVar[bool] = ContextVar("holds_results", default=False)
 _bar: ContextVar["_Bar | None"] = ContextVar("bar", default=None)
 
 
@@ -45,7 +46,7 @@ def reporting(quiet: bool, prints_results: Callable[[], bool]) -> Iterator[None]
 
     def watch(label: str) -> Callable[[int, int], None] | None:
         # A bar would garble results that go to the same screen.
-        return None if prints_results() and os.isatty(1) else bar.watch(label)
+        return None if not _holds_results.get() and prints_results() and os.isatty(1) else bar.watch(label)
 
     was_quiet, outer_bar = _quiet.set(quiet), _bar.set(bar)
     watcher = _progress.watcher.set(watch if os.isatty(2) and not quiet else None)
@@ -56,6 +57,18 @@ def reporting(quiet: bool, prints_results: Callable[[], bool]) -> Iterator[None]
         _progress.watcher.reset(watcher)
         _bar.reset(outer_bar)
         _quiet.reset(was_quiet)
+
+
+@contextmanager
+def before_results() -> Iterator[None]:
+    """Work that prints nothing, so that it may show a bar even on the screen that the results will go to."""
+    before = _holds_results.set(True)
+    try:
+        yield
+    finally:
+        _holds_results.reset(before)
+        if bar := _bar.get():
+            bar.close()
 
 
 class _Bar:

@@ -1,0 +1,1 @@
+"""The longest substring that enough records hold with at most k mismatches."""

@@ -1,0 +1,81 @@
+"""Spreads the starts over the workers of a Dask cluster. Each holds all the records in memory."""
+
+import time
+from typing import Any, NamedTuple
+
+from sutura import _cluster, _progress
+from sutura._errors import ClusterError
+from sutura._lcs.query import Device, Leaders, Query, Row, paced
+from sutura._native import Runner
+from sutura._native.lcs import Records
+
+# A task that has begun cannot be stopped, nor learn of a better length.
+_TASK_SECONDS = 3
+# The first tasks compare about this many pairs of symbols.
+_FIRST_PAIRS = 1 << 32
+_SMALLEST_SHARE = 64
+# One task waits behind each that runs, so that no worker idles while we look.
+_TASKS_A_WORKER = 2
+
+
+class _Shipped:
+    """Records that pickle."""
+
+    def __init__(self, alphabet: str, symbols: bytes, ends: bytes) -> None:
+        self.records = Records.of_parts(alphabet, symbols, ends)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Shipped, self.records.parts()
+
+
+class _Done(NamedTuple):
+    rows: list[Row]
+    seconds: float
+
+
+def search_on_cluster(
+    records: Records, query: Query, device: Device, cluster: object, threads: int | None
+) -> list[Row]:
+    """The results among all the starts, which are handed out in order."""
+    leaders, total = Leaders(query), records.symbols
+    left, done = range(total), 0
+    size = max(_FIRST_PAIRS // max(total, 1), _SMALLEST_SHARE)
+    running: dict[Any, int] = {}
+    with _cluster.connect(cluster, threads, "run this again") as workers:
+        shipped, report = (
+            workers.hold(_Shipped(*records.parts())),
+            _progress.reporter("Comparing on the cluster"),
+        )
+        while left or running:
+            slots = _TASKS_A_WORKER * workers.size
+            while left and len(running) < slots:
+                share = left[: min(size, -(-total // slots))]
+                running[workers.submit(_search, shipped, leaders.query_for_the_rest(), share, device)] = len(
+                    share
+                )
+                left = left[len(share) :]
+            time.sleep(_cluster.POLL_SECONDS)
+            for future in [future for future in running if future.done()]:
+                starts, (rows, seconds) = running.pop(future), _result(future)
+                leaders.offer(rows)
+                done, size = done + starts, max(paced(starts, seconds, _TASK_SECONDS), _SMALLEST_SHARE)
+            report(done, total)
+    return leaders.rows()
+
+
+def _result(future: Any) -> _Done:
+    try:
+        return _Done(*future.result())
+    except _cluster.KilledWorker:
+        raise ClusterError("one task killed several workers; give them more memory") from None
+
+
+def _search(shipped: _Shipped, query: Query, share: range, device: Device, threads: int) -> _Done:
+    began = time.monotonic()
+    if device == "opencl":
+        from sutura._lcs.opencl import search_on_device
+
+        rows = search_on_device(shipped.records, query, share)
+    else:
+        rows = shipped.records.longest(query, (share.start, share.stop), Runner(threads))
+    return _Done(rows, time.monotonic() - began)
