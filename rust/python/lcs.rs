@@ -62,7 +62,9 @@ impl PyRecords {
                     "{file}: is read as {own}, so it cannot be {named} too"
                 )));
             }
-            named.inspect(|&named| source.declare(named));
+            if let Some(named) = named {
+                source.declare(named);
+            }
             source.read_batch(&mut batch, usize::MAX, job)?;
             let guess = || Census::of(batch.symbols()).alphabet(source.format().has_headers());
             let alphabet = named.or(own).unwrap_or_else(guess);

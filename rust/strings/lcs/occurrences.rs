@@ -55,15 +55,23 @@ pub fn occurrences(
 /// The Hamming distance, or anything above `limit` if it is.
 #[inline]
 fn distance(a: &[u8], b: &[u8], limit: usize) -> usize {
-    let differing =
-        |a: &[u8], b: &[u8]| usize::from(a.iter().zip(b).map(|(a, b)| u8::from(a != b)).sum::<u8>());
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<CHUNK>(), b.as_chunks::<CHUNK>());
     let mut total = 0;
-    for (a, b) in a.iter().zip(b) {
-        total += differing(a, b);
+    for chunk in 0..a.len() {
+        total += differing(&a[chunk], &b[chunk]);
         if total > limit {
             return total;
         }
     }
     total + differing(a_rest, b_rest)
+}
+
+/// The Hamming distance of at most a chunk.
+#[inline(always)]
+fn differing(a: &[u8], b: &[u8]) -> usize {
+    let mut count = 0u8;
+    for at in 0..a.len() {
+        count += u8::from(a[at] != b[at]);
+    }
+    count.into()
 }

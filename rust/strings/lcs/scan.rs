@@ -3,6 +3,9 @@
 //! A lane's counter is the mismatches that its window has to spare, so its sign is the answer. Moving
 //! the window on takes two comparisons, whatever its length and however many mismatches are allowed.
 
+// The loops are short and many, and setting up a `zip` is a call that is not always inlined.
+#![allow(clippy::needless_range_loop)]
+
 use super::simd::{LANES, Mask, Simd};
 use super::targets::Layout;
 use crate::{Job, Result};
@@ -21,15 +24,18 @@ pub(super) struct Window {
 
 impl Window {
     /// The counter of a window without a match.
+    #[inline]
     fn least(self) -> i32 {
         self.mismatches as i32 - self.length as i32
     }
 
+    #[inline]
     fn fits_in_bytes(self) -> bool {
         i8::try_from(self.least()).is_ok() && i8::try_from(self.mismatches).is_ok()
     }
 
     /// How many symbols to compare in the hope of a skip. Unrelated DNA takes about 2k + 8 to rule out.
+    #[inline]
     fn probe_limit(self) -> usize {
         let limit = (2 * self.length / 3).min(self.mismatches + i8::MAX as usize);
         if i8::try_from(self.mismatches).is_ok() && limit >= 2 * self.mismatches + 8 { limit } else { 0 }
@@ -81,11 +87,10 @@ impl<S: Simd, T: Layout> Diagonal<'_, S, T> {
     /// Adds the matches among `count` symbols from `offset` on.
     #[inline(always)]
     fn count(&self, mut counters: S::Counters, offset: usize, count: usize) -> S::Counters {
-        let first = self.column + offset;
-        for (column, &symbol) in
-            self.target.columns(first..first + count).zip(&self.source[offset..][..count])
-        {
-            counters = self.simd.add_matches(counters, column, symbol);
+        let (columns, symbols) =
+            (self.target.part(self.column + offset, count), &self.source[offset..][..count]);
+        for at in 0..count {
+            counters = self.simd.add_matches(counters, columns.column(at), symbols[at]);
         }
         counters
     }
@@ -110,17 +115,15 @@ impl<S: Simd, T: Layout> Diagonal<'_, S, T> {
     fn advance(&self, mut spare: S::Counters, offset: usize, hits: &mut [Mask]) -> S::Counters {
         let Self { simd, source, target, window: Window { length, .. }, .. } = *self;
         let (first, steps) = (self.column + offset, hits.len() - 1);
-        let leaving = target.columns(first..first + steps).zip(&source[offset..][..steps]);
-        let entering = target.columns(first + length..first + length + steps);
-        let entering = entering.zip(&source[offset + length..][..steps]);
-        let notes = hits[..steps].iter_mut().zip(target.whole(first..first + steps, length));
-        for (((old, &old_symbol), (new, &new_symbol)), (hit, whole)) in leaving.zip(entering).zip(notes) {
-            *hit |= whole & !simd.negative(spare);
-            spare = simd.add_matches(simd.remove_matches(spare, old, old_symbol), new, new_symbol);
+        let (old, new) = (target.part(first, steps), target.part(first + length, steps));
+        let (leaving, entering) = (&source[offset..][..steps], &source[offset + length..][..steps]);
+        let (whole, notes) = (target.whole(first, steps, length), &mut hits[..steps]);
+        for at in 0..steps {
+            notes[at] |= whole(at) & !simd.negative(spare);
+            spare = simd.remove_matches(spare, old.column(at), leaving[at]);
+            spare = simd.add_matches(spare, new.column(at), entering[at]);
         }
-        for whole in target.whole(first + steps..first + steps + 1, length) {
-            hits[steps] |= whole & !simd.negative(spare);
-        }
+        hits[steps] |= target.whole(first + steps, 1, length)(0) & !simd.negative(spare);
         spare
     }
 

@@ -80,7 +80,11 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn all_negative(self, counters: Self::Counters) -> bool {
-        counters.iter().fold(-1, |all, counter| all & counter) < 0
+        let mut all = -1;
+        for counter in &counters {
+            all &= counter;
+        }
+        all < 0
     }
 }
 

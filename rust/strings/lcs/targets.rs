@@ -24,10 +24,13 @@ pub(super) trait Layout: Copy {
     /// In how many columns a window of `length` can start. There must be room for one.
     fn starts(self, length: usize) -> usize;
 
-    fn columns(&self, range: Range<usize>) -> impl Iterator<Item = &Column>;
+    /// Just `count` columns, from `first` on. A loop over them needs no checks of bounds.
+    fn part(self, first: usize, count: usize) -> Self;
 
-    /// For each of these starts, the lanes in which a window of `length` lies within a record.
-    fn whole(&self, starts: Range<usize>, length: usize) -> impl Iterator<Item = Mask>;
+    fn column(&self, index: usize) -> &Column;
+
+    /// Tells, for `count` starts from `first` on, in which lanes a window of `length` lies within a record.
+    fn whole(self, first: usize, count: usize, length: usize) -> impl Fn(usize) -> Mask;
 }
 
 /// A column that no load splits between cache lines.
@@ -43,13 +46,6 @@ pub(super) struct Group<'a> {
     filled: &'a [Mask],
 }
 
-impl Group<'_> {
-    /// The lanes whose records have `length` symbols or more.
-    pub(super) fn as_long_as(self, length: usize) -> Mask {
-        self.filled[length - 1]
-    }
-}
-
 impl Layout for Group<'_> {
     const DIAGONALS: usize = 1;
 
@@ -59,13 +55,20 @@ impl Layout for Group<'_> {
     }
 
     #[inline(always)]
-    fn columns(&self, range: Range<usize>) -> impl Iterator<Item = &Column> {
-        self.lines[range].iter().map(|line| &line.0)
+    fn part(self, first: usize, count: usize) -> Self {
+        Self { lines: &self.lines[first..][..count], filled: &self.filled[first..][..count] }
     }
 
     #[inline(always)]
-    fn whole(&self, starts: Range<usize>, length: usize) -> impl Iterator<Item = Mask> {
-        self.filled[length - 1..][starts].iter().copied()
+    fn column(&self, index: usize) -> &Column {
+        &self.lines[index].0
+    }
+
+    #[inline(always)]
+    fn whole(self, first: usize, count: usize, length: usize) -> impl Fn(usize) -> Mask {
+        let filled = &self.filled[first + length - 1..][..count];
+        #[inline(always)]
+        move |at| filled[at]
     }
 }
 
@@ -82,20 +85,26 @@ impl Layout for Long<'_> {
     }
 
     #[inline(always)]
-    fn columns(&self, range: Range<usize>) -> impl Iterator<Item = &Column> {
-        let windows = self.0[range.start..range.end + MARGIN].windows(LANES);
-        windows.map(|window| window.try_into().expect("a window is a column"))
+    fn part(self, first: usize, count: usize) -> Self {
+        Self(&self.0[first..][..count + MARGIN])
     }
 
     #[inline(always)]
-    fn whole(&self, starts: Range<usize>, length: usize) -> impl Iterator<Item = Mask> {
+    fn column(&self, index: usize) -> &Column {
+        self.0[index..].first_chunk().expect("the margin fills the last column")
+    }
+
+    #[inline(always)]
+    fn whole(self, first: usize, _count: usize, length: usize) -> impl Fn(usize) -> Mask {
         let last = self.0.len() - 2 * MARGIN - length;
-        starts.map(move |start| {
-            if (MARGIN..=last).contains(&start) {
+        #[inline(always)]
+        move |at| {
+            let start = first + at;
+            if MARGIN <= start && start <= last {
                 return Mask::MAX;
             }
             Mask::MAX << MARGIN.saturating_sub(start) & Mask::MAX >> start.saturating_sub(last)
-        })
+        }
     }
 }
 
@@ -188,7 +197,7 @@ impl Targets {
             let span = self.spans[index].clone();
             let (target, members) = if index < self.short.div_ceil(LANES) {
                 let group = Group { lines: &self.lines[span.clone()], filled: &self.filled[span] };
-                (Target::Group(group), group.as_long_as(length))
+                (Target::Group(group), group.filled[length - 1])
             } else {
                 (Target::Long(Long(&self.long[span])), 1)
             };
