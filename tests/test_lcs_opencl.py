@@ -13,9 +13,9 @@ from test_lcs import READS, brute_force, planted, random_cases, random_dna, rows
 @pytest.fixture
 def device():
     try:
-        from sutura._lcs.device import session
+        from sutura._lcs.device import open_device
 
-        return session()
+        return open_device()
     except sutura.Error as error:
         if os.environ.get("SUTURA_REQUIRE_OPENCL") == "1":
             raise

@@ -42,18 +42,14 @@ def search_on_cluster(
     size = max(_FIRST_PAIRS // max(total, 1), _SMALLEST_SHARE)
     running: dict[Any, int] = {}
     with _cluster.connect(cluster, threads, "run this again") as workers:
-        shipped, report = (
-            workers.hold(_Shipped(*records.parts())),
-            _progress.reporter("Comparing on the cluster"),
-        )
+        shipped = workers.hold(_Shipped(*records.parts()))
+        report = _progress.reporter("Comparing on the cluster")
         while left or running:
             slots = _TASKS_A_WORKER * workers.size
             while left and len(running) < slots:
                 share = left[: min(size, -(-total // slots))]
-                running[workers.submit(_search, shipped, leaders.query_for_the_rest(), share, device)] = len(
-                    share
-                )
-                left = left[len(share) :]
+                future = workers.submit(_search, shipped, leaders.query_for_the_rest(), share, device)
+                running[future], left = len(share), left[len(share) :]
             time.sleep(_cluster.POLL_SECONDS)
             for future in [future for future in running if future.done()]:
                 starts, (rows, seconds) = running.pop(future), _result(future)

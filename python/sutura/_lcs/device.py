@@ -21,14 +21,14 @@ cl: Any = pyopencl
 _GROUP_ITEMS = 64
 
 
-class Session:
+class OpenDevice:
     """A queue on one device, and the kernels. Those keep their arguments, so searches must take turns."""
 
     def __init__(self) -> None:
         self.process = os.getpid()
         device = _choose()
         self.name: str = device.name.strip()
-        # A search has five buffers, of which three can be large, and the screen may need memory too.
+        # A search fills up to four buffers of this size, and the screen may need memory too.
         self.buffer_bytes: int = min(device.max_mem_alloc_size, device.global_mem_size // 6)
         self._context = cl.Context([device])
         self._queue = cl.CommandQueue(self._context)
@@ -58,8 +58,8 @@ class Session:
         self._kernels[kernel](self._queue, size, (self._group, 1), *arguments).wait()
 
 
-def session() -> Session:
-    """This process's session, which is opened on first use."""
+def open_device() -> OpenDevice:
+    """This process's device, which is opened on first use."""
     opened = _open()
     if opened.process != os.getpid():
         # The driver's threads are gone, so a kernel would never finish.
@@ -68,8 +68,8 @@ def session() -> Session:
 
 
 @cache
-def _open() -> Session:
-    return Session()
+def _open() -> OpenDevice:
+    return OpenDevice()
 
 
 def _choose() -> Any:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sutura import _progress
 from sutura._errors import DeviceError, OutOfMemoryError
-from sutura._lcs.device import Session, cl, session
+from sutura._lcs.device import OpenDevice, cl, open_device
 from sutura._lcs.query import Leaders, Query, Row, paced
 from sutura._native.lcs import Records
 
@@ -34,7 +34,7 @@ _one_search_at_a_time = threading.Lock()
 def search_on_device(records: Records, query: Query, positions: range) -> list[Row]:
     """The results among the substrings that start at `positions`, which count through all the records."""
     try:
-        device = session()
+        device = open_device()
         with _one_search_at_a_time:
             return _Search(device, records).run(query, positions) if positions else []
     except cl.MemoryError:
@@ -53,7 +53,7 @@ class _Targets(NamedTuple):
 
 
 class _Search:
-    def __init__(self, device: Session, records: Records) -> None:
+    def __init__(self, device: OpenDevice, records: Records) -> None:
         alphabet, symbols, ends = records.parts()
         self._device, self._room = device, min(device.buffer_bytes, _LARGEST_BUFFER)
         self._ends = np.frombuffer(ends, np.int64)
