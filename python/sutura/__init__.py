@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from sutura._index.measures import repetitiveness
     from sutura._info import info
     from sutura._kmers.counts import KmerCounts
+    from sutura._lcs.api import lcs, max_lcp
     from sutura._merge import merge
     from sutura._open import open
     from sutura._sequences import Record, read
@@ -44,6 +45,8 @@ _HOMES = {
     "info": "_info",
     "inverse_bwt": "_suffix.transform",
     "lcp_array": "_suffix.arrays",
+    "lcs": "_lcs.api",
+    "max_lcp": "_lcs.api",
     "merge": "_merge",
     "open": "_open",
     "overlaps": "_strings.overlaps",
@@ -78,6 +81,8 @@ __all__ = [
     "info",
     "inverse_bwt",
     "lcp_array",
+    "lcs",
+    "max_lcp",
     "merge",
     "open",
     "overlaps",

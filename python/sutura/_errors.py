@@ -31,7 +31,8 @@ class UnknownNameError(Error, KeyError):
         return str(self.args[0])  # KeyError would quote the message
 
 
-class OutOfMemoryError(Error, MemoryError):
+# In the other order, Dask cannot rebuild it when a worker raises it.
+class OutOfMemoryError(MemoryError, Error):
     """The work does not fit in memory or in the budget."""
 
 
@@ -41,6 +42,10 @@ class MissingExtraError(Error, ImportError):
 
 class ClusterError(Error, RuntimeError):
     """A cluster cannot be reached, or cannot do the work."""
+
+
+class DeviceError(Error, RuntimeError):
+    """There is no OpenCL device, or it cannot do the work."""
 
 
 class InternalError(Error, RuntimeError):

@@ -8,6 +8,7 @@ mod gap;
 mod index;
 mod io;
 mod kmers;
+mod lcs;
 mod seam;
 mod sets;
 mod strings;
@@ -31,6 +32,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         ("suffix", suffix::register),
         ("superstring", superstring::register),
         ("strings", strings::register),
+        ("lcs", lcs::register),
         ("coding", coding::register),
         ("archive", archive::register),
         ("gap", gap::register),

@@ -1,6 +1,7 @@
 //! Algorithms on plain strings.
 
 mod compare;
+pub mod lcs;
 mod lines;
 pub mod lz;
 pub mod overlaps;

@@ -8,6 +8,7 @@ from . import gap as gap
 from . import index as index
 from . import io as io
 from . import kmers as kmers
+from . import lcs as lcs
 from . import sets as sets
 from . import strings as strings
 from . import succinct as succinct
@@ -24,6 +25,7 @@ __all__ = [
     "index",
     "io",
     "kmers",
+    "lcs",
     "sets",
     "strings",
     "succinct",

@@ -25,6 +25,7 @@ COMMANDS: list[str] = [
     "superstring",
     "overlaps",
     "repeats",
+    "lcs",
     "compress",
     "decompress",
     "kmers",
