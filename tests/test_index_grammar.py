@@ -68,7 +68,7 @@ def test_a_users_rules_are_searched_stored_and_merged():
     for searched in (index, sutura.merge(index)):
         found = [each.mems("xlaalalala!l", 1, positions="all") for each in (searched, plain)]
         assert rows_of(found[0], *found[0]) == rows_of(found[1], *found[1])
-    huge = sutura.Index.from_rules({"S": (b"acgn", 10**15)}, "S", alphabet="dna")
+    huge = sutura.Index.from_rules({"S": (b"ac gn", 10**15)}, "S", alphabet="dna")
     assert huge.count(["CG", "GN"]).tolist() == [2 * 10**15, 0]
     assert huge.extract("S", 4 * 10**15 - 5) == "NACGN"
 
@@ -96,7 +96,8 @@ def test_what_a_kind_cannot_do_is_refused(run):
     assert "LCP" in run("index", "x.fa", "--kind", "grammar", "--lcp", status=1).err
     assert "outgrows the memory" in run("index", "x.fa", "--kind", "grammar", "--memory", "1M", status=1).err
     with_lcp = sutura.Index.from_sequences(GENOME, lcp=True)
-    with pytest.raises(sutura.Error, match="LCP"):
+    assert grammar(GENOME).lcp is None
+    with pytest.raises(sutura.Error, match="LCP array would be lost"):
         sutura.merge(grammar(GENOME), with_lcp)
     with pytest.raises(sutura.Error, match="needs the kind grammar"):
         with_lcp.fingerprint(0)
@@ -139,6 +140,14 @@ def test_in_all_asks_each_file_through_a_merge(run, kind):
     assert run("mems", "x.sut", "q.fa", "--in-all").rows == shared
     assert run("mems", "x.sut", "q.fa", "--in-all", "--rare", 1).rows == shared[:1]
     assert run("mems", "x.sut", "q.fa", "--in-all", "--min-count", 2).rows == []
+
+
+@pytest.mark.parametrize("kind", ["fm", "grammar"])
+def test_in_all_locates_a_satellite_that_one_file_lacks_once(kind):
+    # Locating it for each window would take billions of steps.
+    satellite = "TTAGGG" * 20_000
+    parts = [sutura.Index.from_sequences([text], kind=kind) for text in (satellite, GENOME)]
+    assert len(sutura.merge(*parts).mems(satellite[:60_000], in_all=True)["start"]) == 0
 
 
 def delta(strings):

@@ -3,11 +3,11 @@
 use std::any::Any;
 use std::ops::Range;
 
-use super::Grammar;
 use super::draft::Draft;
 use super::flatten::flatten;
 use super::parser::{Parser, Token};
 use super::text::{Fragment, GAP, Text};
+use super::{Grammar, order};
 use crate::base::memory::return_freed;
 use crate::index::{Indexed, Settings, Spans, SpansBuilder, Survey};
 use crate::io::sequences::{Alphabet, Batch, Census, Source};
@@ -15,8 +15,8 @@ use crate::{Error, Job, Result};
 
 pub(super) const BASES: &[u8] = b"ACGT";
 const PIECE: usize = if cfg!(test) { 100 } else { 1 << 20 };
-/// The peak of a whole build, for each symbol of the draft and for each record or fragment.
-const BYTES_A_SYMBOL: usize = 36;
+/// The peak of parsing, for each symbol of the draft and for each record or fragment.
+const BYTES_A_SYMBOL: usize = 20;
 const BYTES_A_RECORD: usize = 64;
 
 /// Records on their way into a draft.
@@ -68,12 +68,11 @@ impl Growing {
     }
 
     fn check(&mut self) -> Result<()> {
-        let bytes =
-            BYTES_A_SYMBOL * self.draft.size() + BYTES_A_RECORD * self.fragments.len() + self.record_bytes;
-        if bytes > self.most_bytes {
+        let bytes = BYTES_A_SYMBOL * self.draft.size() + BYTES_A_RECORD * self.fragments.len();
+        if bytes + self.record_bytes > self.most_bytes {
             return Err(Error::Memory(format!(
-                "the grammar outgrows the memory allowed after {} symbols; allow more, or try the kind fm if the \
-                 records are not repetitive",
+                "the grammar outgrows the memory allowed after {} symbols; allow more in proportion to those \
+                 that are new in the rest",
                 self.letters
             )));
         }
@@ -139,9 +138,17 @@ impl Growing {
     fn finish(mut self, job: &Job) -> Result<Text> {
         self.end_fragment();
         self.draft.close()?;
-        let text = finish_draft(self.draft, self.records.finish(), self.fragments, self.has_gaps, job);
+        let text = finish_draft(self.draft, self.records.finish(), self.fragments, self.has_gaps, job)?;
         return_freed();
-        text
+        let bytes =
+            order::peak_bytes(&text.rules) + BYTES_A_RECORD * text.fragments.len() + self.record_bytes;
+        if bytes > self.most_bytes {
+            let more = (bytes - self.most_bytes).div_ceil(1 << 20) + 1;
+            return Err(Error::Memory(format!(
+                "sorting the grammar outgrows the memory allowed; allow {more}M more"
+            )));
+        }
+        Ok(text)
     }
 }
 

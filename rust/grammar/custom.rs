@@ -7,6 +7,7 @@ use super::parser::{Namer, Token};
 use super::rules::MOST_LETTERS;
 use super::text::Fragment;
 use crate::index::{Settings, SpansBuilder};
+use crate::io::sequences::{Alphabet, Batch};
 use crate::{Error, Job, Result};
 
 /// What the right side of a rule is made of.
@@ -52,9 +53,10 @@ fn symbol_of(rule: &Rule, states: &[State], settings: Settings, draft: &mut Draf
     for (part, times) in &rule.parts {
         let units: Vec<Token> = match part {
             Part::Letters(letters) => {
-                let mut letters = letters.clone();
-                settings.alphabet.fold(&mut letters);
-                letters.into_iter().map(|letter| Token::letter(letter, letter.into())).collect()
+                let mut folded = Batch::default();
+                folded.push(b"", letters);
+                folded.fold(settings.alphabet);
+                folded.symbols().iter().map(|&letter| Token::letter(letter, letter.into())).collect()
             }
             Part::Rule(number) => match states[*number] {
                 State::Done(token) => token.into_iter().collect(),
@@ -120,7 +122,7 @@ impl Grammar {
             }
         }
         draft.close()?;
-        let is_dna = settings.alphabet == crate::io::sequences::Alphabet::Dna;
+        let is_dna = settings.alphabet == Alphabet::Dna;
         let text = finish_draft(draft, spans.finish(), fragments, is_dna, job)?;
         let settings = Settings { both_strands: settings.both_strands && is_dna, ..settings };
         Self::of_text(text, settings, [(&b"rules"[..], records.len())].into_iter().collect(), false, job)

@@ -21,6 +21,12 @@ struct Item {
 /// Points a cursor at the string of a number.
 type Open<'a> = dyn Fn(&mut Cursor, u32) + Sync + 'a;
 
+/// The most memory that the rules and the sorting of their sides take.
+pub fn peak_bytes(rules: &Rules) -> usize {
+    let longer_side = rules.boundary_count().max(rules.nodes.len());
+    size_of_val(&rules.nodes[..]) + 8 * rules.slots.len() + (size_of::<Item>() + 8) * longer_side
+}
+
 /// The slots before all boundaries, sorted by what follows each in its rule.
 pub fn rows(rules: &Rules, job: &Job) -> Result<PackedInts> {
     let (mut items, mut rule_of) = (Vec::with_capacity(rules.boundary_count()), vec![0; rules.slots.len()]);

@@ -3,12 +3,14 @@
 //! Such a match occurs at least that often times the inputs, so it lies within a MEM of that count. Most of
 //! those are in every input already. A window slides through the others, and its occurrences are located.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use super::{Match, MemOptions, Occurrence, Searcher, windows};
 use crate::index::Indexed;
 use crate::io::sequences::Batch;
-use crate::{Job, Result};
+use crate::{Error, Job, Result};
 
 /// Shorter windows have too many occurrences to locate just for the sake of skipping ahead.
 const SHORTEST_PROBE: usize = if cfg!(test) { 4 } else { 14 };
@@ -38,6 +40,25 @@ impl Searcher {
             Ok(())
         })?;
 
+        // A repeat that one input lacks has all its occurrences located, so that is done once for each string.
+        let verdicts = Mutex::new(HashMap::new());
+        let verdicts = || verdicts.lock().unwrap_or_else(PoisonError::into_inner);
+        let passes = |window: Match| {
+            let (string, mut limit) = ((window.clue(), window.length()), first_limit);
+            loop {
+                let occurrences = self.positions(&[window], limit, job)?;
+                let passes = extremes(self.index(), inputs, &occurrences).0 >= min_count;
+                if passes || limit >= window.count {
+                    if limit > first_limit {
+                        verdicts().insert(string, passes);
+                    }
+                    return Ok::<_, Error>(passes);
+                } else if let Some(&known) = verdicts().get(&string) {
+                    return Ok(known);
+                }
+                limit = limit.saturating_mul(8);
+            }
+        };
         let overlapping = judged.chunk_by(|(a, _), (b, _)| a.query == b.query && b.start < a.end);
         let mems = job.map(overlapping, |group| {
             if group.iter().all(|&(_, passes)| passes) {
@@ -55,17 +76,7 @@ impl Searcher {
                 batch.clear();
                 batch.push(b"", &queries.sequence(query)[window.clone()]);
                 let window = self.find(&batch, job)?[0].within(query, window.start);
-                if window.count < least {
-                    return Ok(None);
-                }
-                let mut limit = first_limit;
-                while extremes(self.index(), inputs, &self.positions(&[window], limit, job)?).0 < min_count {
-                    if limit >= window.count {
-                        return Ok(None);
-                    }
-                    limit = limit.saturating_mul(8);
-                }
-                Ok(Some(window))
+                Ok((window.count >= least && passes(window)?).then_some(window))
             };
             let bounds: Vec<_> = group.iter().map(|(candidate, _)| candidate.start..candidate.end).collect();
             windows::slide(&bounds, min_length, min_length.min(SHORTEST_PROBE), &mut probe, &mut found)?;

@@ -55,8 +55,10 @@ def from_rules(
         (encoded(name), [_numbered(name, part, numbers) for part in _parts(body)])
         for name, body in rules.items()
     ]
-    names = [records] if isinstance(records, str) else list(records)
+    names = list(records) if isinstance(records, Iterable) and not isinstance(records, str) else [records]
     for name in names:
+        if not isinstance(name, str):
+            raise ArgumentTypeError(f"records must be names of rules, not {type(name).__name__}")
         if name not in numbers:
             raise ArgumentError(f"the record {name!r} has no rule")
         if any(letter.isspace() for letter in name):

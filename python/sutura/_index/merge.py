@@ -42,7 +42,13 @@ def merge(
     kind = next((index._native.asked_kind for index in indexes if index._native.asked_kind != "auto"), "auto")
     finish = steps.Finish(kind, any(index._native.has_lcp for index in indexes))
     if kind == "grammar":
-        grammar.refuse_options(finish.lcp, cluster)
+        if finish.lcp:
+            file = next(index._native.file for index in indexes if index._native.has_lcp)
+            raise ArgumentError(
+                f"{file}: its LCP array would be lost in a grammar; index it again without --lcp, or with "
+                "--kind fm and give it first"
+            )
+        grammar.refuse_options(False, cluster)
 
     with builder(threads, None, cluster, work_folder) as build:
         if kind == "grammar":

@@ -160,7 +160,8 @@ impl PyIndex {
     /// The LCP array, if it has one.
     fn lcp<'py>(&self, py: Python<'py>, runner: &Runner) -> PyResult<Option<Bound<'py, PyArray1<u32>>>> {
         let unpack = |lcp: &PackedInts| lcp.iter().map(|value| value as u32).collect::<Vec<_>>();
-        Ok(runner.run(py, |job| Ok(self.bwt()?.lcp(job)?.map(unpack)))?.map(|lcp| lcp.into_pyarray(py)))
+        let Some(index) = self.as_kind::<Index>() else { return Ok(None) };
+        Ok(runner.run(py, |job| Ok(index.lcp(job)?.map(unpack)))?.map(|lcp| lcp.into_pyarray(py)))
     }
 
     /// The runs of its BWT.
