@@ -44,6 +44,7 @@ fn edit(sections: &mut Sections, &[section, how, low, high, ref value @ ..]: &[u
     let bytes = &mut sections[usize::from(section) % count].1;
     let (at, value) =
         (usize::from(u16::from_le_bytes([low, high])) % bytes.len().max(1), u32::from_le_bytes(*value));
+    let is_empty = bytes.is_empty();
     match (how % 8, bytes.get_mut(at / 8 * 8..).and_then(|rest| rest.first_chunk_mut::<8>())) {
         (0, _) => bytes.truncate(at),
         (1, _) => bytes.resize(bytes.len() + value as usize % 129, 0),
@@ -52,7 +53,7 @@ fn edit(sections: &mut Sections, &[section, how, low, high, ref value @ ..]: &[u
             *word = u64::from_le_bytes(*word).wrapping_add_signed((value as i8).into()).to_le_bytes()
         }
         (4, Some(word)) => *word = i64::from(value as i16).to_le_bytes(),
-        _ if bytes.is_empty() => {}
+        _ if is_empty => {}
         // Swapping keeps the counts that many invariants are about.
         (5, _) => {
             let other = value as usize % bytes.len();
