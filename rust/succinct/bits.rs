@@ -36,6 +36,29 @@ pub(super) fn scalar_ones(word: u64) -> u32 {
     ones as u32
 }
 
+/// Bit `i`.
+#[inline(always)]
+pub fn get(words: &[u64], i: usize) -> bool {
+    words[i / 64] >> (i % 64) & 1 == 1
+}
+
+/// Makes bit `i` a one.
+#[inline(always)]
+pub fn set(words: &mut [u64], i: usize) {
+    words[i / 64] |= 1 << (i % 64);
+}
+
+/// The first one from position `i` on, which must exist.
+#[inline(always)]
+pub fn next_one(words: &[u64], i: usize) -> usize {
+    let (mut index, mut word) = (i / 64, words[i / 64] & u64::MAX << (i % 64));
+    while word == 0 {
+        index += 1;
+        word = words[index];
+    }
+    64 * index + word.trailing_zeros() as usize
+}
+
 /// The positions of the ones, in order.
 #[inline(always)]
 pub fn ones(words: &[u64]) -> Ones<'_> {

@@ -1,4 +1,4 @@
-//! Succinct structures: bit vectors, packed integers, Elias-Fano sequences and wavelet matrices.
+//! Succinct structures: bit vectors, packed integers, Elias-Fano sequences, wavelet matrices and trees.
 //!
 //! All are immutable, cheap to clone, and used in place on a mapped file. A query panics on an argument
 //! out of range, as indexing a slice does. Queries are always inlined, so they gain POPCNT, BMI2 and
@@ -14,9 +14,11 @@ mod perfect_hash;
 #[cfg(test)]
 mod tests;
 mod wavelet;
+mod wavelet_tree;
 
 pub use bit_vector::BitVector;
 pub use elias_fano::{EliasFano, EliasFanoBuilder};
 pub use packed::{PackedBuilder, PackedInts, bits_for};
 pub use perfect_hash::{Hashed, Part, PerfectHash};
 pub use wavelet::{Symbol, WaveletMatrix};
+pub use wavelet_tree::{BATCH, WaveletTree};

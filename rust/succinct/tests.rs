@@ -291,3 +291,59 @@ fn inconsistent_sections_are_refused() {
     assert!(wavelet(3, 1, 0) && wavelet(4, 1, 1));
     assert!(!wavelet(3, 1, 1) && !wavelet(0, 0, 0) && !wavelet(5, 0, 0));
 }
+
+#[test]
+fn wavelet_trees_match_a_stable_sort() {
+    on_each_path(|| {
+        let (mut rng, job) = (Rng::with_seed(21), Job::new(2));
+        for (&len, letters) in EDGES[..13].iter().flat_map(|len| [1, 2, 7, 256].map(|letters| (len, letters)))
+        {
+            let skewed = |_| (rng.usize(..letters) >> rng.u32(..8)) as u8 ^ 0x55;
+            let symbols: Vec<u8> = (0..len).map(skewed).collect();
+            let tree: WaveletTree =
+                loaded(&stored(&WaveletTree::from_symbols(&symbols, &job).unwrap())).unwrap();
+            let mut decoded = vec![0; len];
+            tree.decode(&mut decoded, &job).unwrap();
+            assert_eq!(decoded, symbols);
+
+            let mut sorted: Vec<(u8, usize)> = symbols.iter().copied().zip(0..).collect();
+            sorted.sort_unstable();
+            let place = |symbol, i| sorted.partition_point(|&pair| pair < (symbol, i));
+            for (place, &(symbol, i)) in sorted.iter().enumerate() {
+                assert_eq!(tree.step(i), (symbol, place));
+                assert_eq!(with_cpu!(|cpu| tree.step_back(cpu, place)), (symbol, i));
+            }
+            let i = rng.usize(..=len);
+            let places: [usize; 256] = std::array::from_fn(|symbol| place(symbol as u8, i));
+            assert_eq!(tree.places(i), places);
+            assert!((0..=255).all(|symbol| tree.place(symbol, i) == places[usize::from(symbol)]));
+
+            let ranges = [(); BATCH].map(|()| rng.usize(..=len)).map(|i| [i, len.min(i + rng.usize(..100))]);
+            let wanted = [(); BATCH].map(|()| rng.usize(..=letters) as u8 ^ 0x55);
+            let (mut narrowed, mut stepped, live) =
+                (ranges, ranges.map(|[i, _]| i % len.max(1)), rng.u64(..));
+            let found = tree.narrow_each(&mut narrowed, &wanted, live);
+            let met = tree.step_each(&mut stepped, if len == 0 { 0 } else { live });
+            assert_eq!(found & !live, 0);
+            for lane in bits::ones(&[live]) {
+                let [start, end] = ranges[lane].map(|i| place(wanted[lane], i));
+                assert_eq!(
+                    (found >> lane & 1 == 1).then_some(narrowed[lane]),
+                    (start < end).then_some([start, end])
+                );
+                assert!(len == 0 || (met[lane], stepped[lane]) == tree.step(ranges[lane][0] % len));
+            }
+        }
+    });
+}
+
+#[test]
+fn a_wavelet_tree_must_fit_its_counts() {
+    // Bytes 0 and 1, once and twice, in counts of two bits.
+    let counts = [0b1001, 0, 0, 0, 0, 0, 0, 0, 0];
+    let with = |words| {
+        forged::<WaveletTree>(&[("counts.shape", &[256, 2]), ("counts.words", &counts), ("words", words)])
+    };
+    assert_eq!(with(&[0b101]).unwrap().step(1), (0, 0));
+    assert!(with(&[0b100]).is_err() && with(&[0b1101]).is_err() && with(&[]).is_err());
+}
