@@ -1,6 +1,7 @@
 //! The Burrows-Wheeler transform of a collection: its construction, its layouts for rank, and merging.
 
 pub mod build;
+pub mod circular;
 mod dna;
 mod interleaving;
 mod layout;
@@ -10,6 +11,7 @@ pub mod plain;
 pub mod planes;
 pub mod runs;
 mod samples;
+pub mod trie;
 mod two_bits;
 pub(crate) mod walk;
 mod wavelet;
