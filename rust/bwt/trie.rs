@@ -9,15 +9,17 @@ use std::ops::Range;
 use crate::base::cpu::Cpu;
 use crate::base::memory::{Buffer, prefetch};
 use crate::io::container::{Container, Store, Writer};
-use crate::succinct::{BitVector, WaveletTree, bits};
+use crate::succinct::{BitVector, Marks, WaveletTree, bits};
 use crate::suffix::{self, AHEAD, Position, STEP, Text};
-use crate::{Job, Result};
+use crate::{Error, Job, Result};
 
 /// The paper's arrays L and Last. The label 0 ends a string, and node 0 is the root.
 #[derive(Clone, Debug)]
 pub struct Xbwt {
     labels: WaveletTree,
     last: BitVector,
+    /// Finds the ones of `last`, which each step down does.
+    marks: Marks<true>,
 }
 
 impl Xbwt {
@@ -42,16 +44,16 @@ impl Xbwt {
             if suffix::needs_wide_positions(reversed.len()) { list_edges::<u64> } else { list_edges::<u32> };
         list(reversed, &novelty, &mut labels, &mut last, job)?;
         let labels = WaveletTree::from_symbols(&labels[..edges], job)?;
-        Ok(Self { labels, last: BitVector::from_words(last.into(), edges) })
+        Self::from_parts(labels, BitVector::from_words(last.into(), edges))
     }
 
     /// Joins the two arrays, if they have one node for the root and for each edge that ends no string.
-    pub fn from_parts(labels: WaveletTree, last: BitVector) -> Option<Self> {
-        let xbwt = Self { labels, last };
+    pub fn from_parts(labels: WaveletTree, last: BitVector) -> Result<Self> {
+        let xbwt = Self { marks: Marks::new(&last)?, labels, last };
         let edges = xbwt.labels.len();
         let is_whole = xbwt.last.len() == edges
             && (edges == 0 || (xbwt.last.get(edges - 1) && xbwt.nodes() == edges - xbwt.strings() + 1));
-        is_whole.then_some(xbwt)
+        if is_whole { Ok(xbwt) } else { Err(Error::Format("its nodes and edges differ in number".into())) }
     }
 
     /// The label of each edge.
@@ -81,7 +83,7 @@ impl Xbwt {
     /// The number of edges that leave the nodes before `node`, which may be one past the last.
     #[inline(always)]
     pub fn edges_before(&self, cpu: impl Cpu, node: usize) -> usize {
-        if node == 0 { 0 } else { self.last.select1(cpu, node - 1) + 1 }
+        if node == 0 { 0 } else { self.marks.select(cpu, &self.last, node - 1) + 1 }
     }
 
     /// The edges that leave `node`, by rising label.
@@ -120,12 +122,12 @@ fn list_edges<P: Position>(
             let later = piece.get(index + AHEAD).map_or(0, |later| later.to_usize());
             prefetch(reversed, later.wrapping_sub(1));
             prefetch(novelty, later / 64);
-            let [new_edge, new_node] = novelty[at / 64].map(|word| word >> (at % 64) & 1);
+            let [new_edge, new_node] = novelty[at / 64];
             if let Some(before) = edges.checked_sub(1) {
-                last[before / 64] |= new_node << (before % 64);
+                last[before / 64] |= (new_node >> (at % 64) & 1) << (before % 64);
             }
             labels[edges] = reversed.get(at.wrapping_sub(1)).copied().unwrap_or(0);
-            edges += new_edge as usize;
+            edges += new_edge as usize >> (at % 64) & 1;
         }
     }
     edges.checked_sub(1).into_iter().for_each(|edge| bits::set(last, edge));
@@ -140,8 +142,9 @@ impl Store for Xbwt {
 
     fn load(container: &Container, name: &str, job: &Job) -> Result<Self> {
         let labels = WaveletTree::load(container, &format!("{name}.labels"), job)?;
-        let xbwt = Self::from_parts(labels, BitVector::load(container, &format!("{name}.last"), job)?);
-        container.ensure(xbwt.is_some(), name)?;
-        Ok(xbwt.expect("just ensured"))
+        match Self::from_parts(labels, BitVector::load(container, &format!("{name}.last"), job)?) {
+            Err(Error::Format(cause)) => Err(container.damaged(cause)),
+            loaded => loaded,
+        }
     }
 }

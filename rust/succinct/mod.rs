@@ -17,8 +17,9 @@ mod wavelet;
 mod wavelet_tree;
 
 pub use bit_vector::BitVector;
+pub(crate) use elias_fano::Marks;
 pub use elias_fano::{EliasFano, EliasFanoBuilder};
 pub use packed::{PackedBuilder, PackedInts, bits_for};
 pub use perfect_hash::{Hashed, Part, PerfectHash};
 pub use wavelet::{Symbol, WaveletMatrix};
-pub use wavelet_tree::{BATCH, WaveletTree};
+pub use wavelet_tree::{BATCH, WaveletTree, lanes};

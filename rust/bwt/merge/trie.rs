@@ -1,6 +1,6 @@
 //! Merges two tries on their XBWTs: section 5 of Egidi and Manzini. Nodes with one path become one node.
 
-use super::union::{Inputs, Rule, Union, repeated_rows};
+use super::union::{Inputs, Rule, Union};
 use crate::base::memory::Buffer;
 use crate::bwt::trie::Xbwt;
 use crate::succinct::{BitVector, WaveletTree, bits};
@@ -19,16 +19,20 @@ pub fn merge(tries: [&Xbwt; 2], job: &Job) -> Result<Xbwt> {
     let (mut taken, mut edges) = ([0; 2], 0);
     for node in 0..union.rows() {
         job.check()?;
-        let [mut first, mut second] = [0, 1].map(|input| {
+        let mut take = |input: usize| {
             let start = taken[input];
-            if union.has(node)[input] {
+            if union.0[input].get(node) {
                 taken[input] = bits::next_one(tries[input].last().words(), start) + 1;
             }
             inputs.labels(input, start..taken[input])
-        });
-        while let Some(&label) = first.first().into_iter().chain(second.first()).min() {
-            first = first.strip_prefix(&[label]).unwrap_or(first);
-            second = second.strip_prefix(&[label]).unwrap_or(second);
+        };
+        let (mut first, mut second) = (take(0), take(1));
+        while let (&[a, ..], &[b, ..]) = (first, second) {
+            (first, second) = (&first[usize::from(a <= b)..], &second[usize::from(b <= a)..]);
+            labels[edges] = a.min(b);
+            edges += 1;
+        }
+        for &label in if first.is_empty() { second } else { first } {
             labels[edges] = label;
             edges += 1;
         }
@@ -36,5 +40,5 @@ pub fn merge(tries: [&Xbwt; 2], job: &Job) -> Result<Xbwt> {
     }
     drop((inputs, union));
     let labels = WaveletTree::from_symbols(&labels[..edges], job)?;
-    Xbwt::from_parts(labels, BitVector::from_words(last.into(), edges)).ok_or_else(repeated_rows)
+    Xbwt::from_parts(labels, BitVector::from_words(last.into(), edges))
 }

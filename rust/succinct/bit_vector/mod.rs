@@ -156,8 +156,9 @@ impl BitVector {
             (half, self.block_rank((i + BLOCK_BITS / 2) / BLOCK_BITS))
         };
         let mut between = 0;
-        for (word, mask) in half.iter().zip(&masks[..4]) {
-            between += scalar_ones(word & u64::from_le_bytes(*mask));
+        // `zip` is not inlined into every caller, and its call would take longer than the rank.
+        for index in 0..4 {
+            between += scalar_ones(half[index] & u64::from_le_bytes(masks[index]));
         }
         select_unpredictable(i & 256 == 0, at_end + between as usize, at_end.wrapping_sub(between as usize))
     }

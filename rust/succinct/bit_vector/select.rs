@@ -154,7 +154,14 @@ fn blocks_passed<const BIT: bool>(cpu: impl Cpu, ranks: &[u16; WINDOW], first: u
     #[cfg(target_arch = "x86_64")]
     if cpu.avx2().is_some() {
         use std::arch::x86_64::*;
-        let starts: [u16; WINDOW] = std::array::from_fn(|block| (block * BLOCK_BITS) as u16);
+        const STARTS: [u16; WINDOW] = {
+            let (mut starts, mut block) = ([0; WINDOW], 0);
+            while block < WINDOW {
+                starts[block] = (block * BLOCK_BITS) as u16;
+                block += 1;
+            }
+            starts
+        };
         // SAFETY: `cpu` proves AVX2.
         let signs = unsafe {
             let ranks = bytemuck::cast(*ranks);
@@ -162,7 +169,7 @@ fn blocks_passed<const BIT: bool>(cpu: impl Cpu, ranks: &[u16; WINDOW], first: u
                 _mm256_sub_epi16(_mm256_set1_epi16(k as i16), ranks)
             } else {
                 let k = _mm256_set1_epi16(k.wrapping_sub(first * BLOCK_BITS) as i16);
-                _mm256_add_epi16(_mm256_sub_epi16(k, bytemuck::cast(starts)), ranks)
+                _mm256_add_epi16(_mm256_sub_epi16(k, bytemuck::cast(STARTS)), ranks)
             })
         };
         return (!signs as u32 & 0xaaaa_aaaa).count_ones() as usize;

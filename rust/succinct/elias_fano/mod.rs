@@ -4,7 +4,7 @@ mod marks;
 
 use std::hint::select_unpredictable;
 
-use self::marks::Marks;
+pub(crate) use self::marks::Marks;
 use super::{BitVector, PackedBuilder, PackedInts, bits};
 use crate::base::cpu::{Cpu, low_bits};
 use crate::base::memory::Buffer;

@@ -1,29 +1,42 @@
 //! Bytes in the space of their Huffman code, with the LF mapping and its inverse.
 
+mod ranks;
 mod shape;
 mod whole;
 
-use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::Arc;
 
+use self::ranks::{Ranked, WordRanks};
 use self::shape::{LEAF, Node, Shape};
-use super::bits::ones;
 use super::{BitVector, PackedInts};
-use crate::base::cpu::{Cpu, low_bits};
+use crate::base::cpu::Cpu;
 use crate::io::container::{Container, Store, Writer};
 use crate::{Job, Result, with_cpu};
 
 /// The queries that a method ending in `_each` takes at once, one for each bit of its mask.
 pub const BATCH: usize = 64;
 
+/// The queries of a batch that are under the ones of `mask`.
+#[inline(always)]
+pub fn lanes(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let lane = (mask != 0).then_some(mask.trailing_zeros() as usize % BATCH);
+            mask &= mask.wrapping_sub(1);
+            lane
+        },
+    )
+}
+
 /// A sequence of bytes that maps each position to its *place*, where a stable sort would put it, and back.
 ///
 /// - **Paper:** Mäkinen and Navarro, *Succinct suffix arrays based on run-length encoding* (2005), for the
 ///   Huffman shape.
 /// - **Layout:** one bit vector, with the bits of each inner node after those of the nodes above it.
-/// - **Overhead:** the bit vector's 4%, and under 12 KiB of tables.
-/// - **Cache misses:** a bit vector's, once for each bit of the byte's code.
+/// - **Overhead:** 29% for directories, which are not stored, and 16 KiB of tables.
+/// - **Cache misses:** two that overlap, for each bit of the byte's code.
 ///
 /// ```
 /// use sutura::{Job, succinct::WaveletTree};
@@ -35,10 +48,20 @@ pub const BATCH: usize = 64;
 #[derive(Clone, Debug)]
 pub struct WaveletTree {
     bits: BitVector,
+    ranks: WordRanks,
     shape: Arc<Shape>,
 }
 
 impl WaveletTree {
+    fn new(bits: BitVector, shape: Shape) -> Result<Self> {
+        Ok(Self { ranks: WordRanks::new(bits.words())?, bits, shape: shape.into() })
+    }
+
+    #[inline(always)]
+    fn ranked(&self) -> Ranked<'_> {
+        self.ranks.of(self.bits.words())
+    }
+
     /// The number of bytes.
     #[inline(always)]
     pub fn len(&self) -> usize {
@@ -59,7 +82,7 @@ impl WaveletTree {
     /// Where bit `at` of `node` leads in the child on `side`, or among the places if that is a leaf.
     #[inline(always)]
     fn descend(&self, node: &Node, side: bool, at: usize) -> usize {
-        node.enter(side, at, self.bits.rank1(at))
+        node.enter(side, at, self.ranked().rank(at).0)
     }
 
     /// Byte `i` and its place.
@@ -93,7 +116,7 @@ impl WaveletTree {
         reached[LEAF as usize..].copy_from_slice(&self.shape.firsts[..256]);
         reached[0] = i;
         with_cpu!(|_| for (number, node) in self.shape.nodes().iter().enumerate() {
-            let (at, ones) = (reached[number], self.bits.rank1(reached[number]));
+            let (at, ones) = (reached[number], self.ranked().rank(reached[number]).0);
             for side in [false, true] {
                 reached[usize::from(node.children[usize::from(side)])] = node.enter(side, at, ones);
             }
@@ -123,49 +146,53 @@ impl WaveletTree {
     /// Replaces each position under a one of `live` by its place, and returns the bytes there.
     ///
     /// All go down one level before any goes down the next, so that no branch depends on a byte.
-    pub fn step_each(&self, positions: &mut [usize; BATCH], mut live: u64) -> [u8; BATCH] {
-        let mut next = [0; BATCH];
-        with_cpu!(|_| while live != 0 {
-            for lane in ones(&[std::mem::take(&mut live)]) {
-                let (node, at) = (self.shape.node(next[lane]), positions[lane]);
-                let side = self.bits.get(at);
-                (positions[lane], next[lane]) =
-                    (self.descend(node, side, at), node.children[usize::from(side)]);
-                live |= u64::from(next[lane] < LEAF) << lane;
+    pub fn step_each(&self, positions: &mut [usize; BATCH], live: u64) -> [u8; BATCH] {
+        let (mut next, mut symbols) = ([0; BATCH], [0; BATCH]);
+        with_cpu!(|_| {
+            let (ranked, shape, mut live) = (self.ranked(), &*self.shape, live);
+            while live != 0 {
+                for lane in lanes(std::mem::take(&mut live)) {
+                    let (node, at) = (shape.node(next[lane]), positions[lane]);
+                    let (ones, bits) = ranked.rank(at);
+                    let (below, child) =
+                        (node.enter(bits & 1 == 1, at, ones), node.children[bits as usize & 1]);
+                    ranked.prefetch(below);
+                    (positions[lane], next[lane], symbols[lane]) = (below, child, child as u8);
+                    live |= u64::from(child < LEAF) << lane;
+                }
             }
         });
-        next.map(|leaf| leaf as u8)
+        symbols
     }
 
     /// Replaces each range of positions under a one of `live` by the places of its symbol's occurrences there.
     /// Returns the mask of those that have any; the other ranges are left meaningless.
-    pub fn narrow_each(&self, ranges: &mut [[usize; 2]; BATCH], symbols: &[u8; BATCH], mut live: u64) -> u64 {
-        let (mut next, mut codes, mut found) = ([0; BATCH], [0; BATCH], 0);
-        for lane in ones(&[live]) {
-            codes[lane] = self.shape.codes[usize::from(symbols[lane])];
-            live ^= u64::from(codes[lane] == 0) << lane;
-        }
-        with_cpu!(|_| while live != 0 {
-            for lane in ones(&[std::mem::take(&mut live)]) {
-                let (node, [start, end]) = (self.shape.node(next[lane]), ranges[lane]);
-                let (side, before) = (codes[lane] & 1 == 1, self.bits.rank1(start));
-                let inside = match self.bits.words().get(start / 64..).and_then(<[u64]>::first_chunk) {
-                    Some(&[low, high]) if end - start < 64 => (super::bits::window(low, high, start)
-                        & low_bits((end - start) as u32))
-                    .count_ones() as usize,
-                    _ => self.bits.rank1(end) - before,
-                };
-                let (first, len) = (
-                    node.enter(side, start, before),
-                    select_unpredictable(side, inside, end - start - inside),
-                );
-                (ranges[lane], next[lane]) = ([first, first + len], node.children[usize::from(side)]);
-                codes[lane] >>= 1;
-                live |= u64::from((len > 0) & (next[lane] < LEAF)) << lane;
-                found |= u64::from((len > 0) & (next[lane] >= LEAF)) << lane;
+    pub fn narrow_each(&self, ranges: &mut [[usize; 2]; BATCH], symbols: &[u8; BATCH], live: u64) -> u64 {
+        with_cpu!(|_| {
+            let (ranked, shape, mut found) = (self.ranked(), &*self.shape, live);
+            let (mut next, mut codes) = ([0; BATCH], [0; BATCH]);
+            for lane in lanes(live) {
+                codes[lane] = shape.codes[usize::from(symbols[lane])];
+                found ^= u64::from(codes[lane] == 0) << lane;
             }
-        });
-        found
+            let mut live = found;
+            while live != 0 {
+                for lane in lanes(std::mem::take(&mut live)) {
+                    let (node, [start, end], side) =
+                        (shape.node(next[lane]), ranges[lane], codes[lane] & 1 == 1);
+                    let first = node.enter(side, start, ranked.rank(start).0);
+                    let (after, child) =
+                        (node.enter(side, end, ranked.rank(end).0), node.children[usize::from(side)]);
+                    ranked.prefetch(first);
+                    (ranges[lane], next[lane], codes[lane]) = ([first, after], child, codes[lane] >> 1);
+                    live |= u64::from(child < LEAF) << lane;
+                }
+            }
+            for lane in lanes(found) {
+                found ^= u64::from(ranges[lane][0] == ranges[lane][1]) << lane;
+            }
+            found
+        })
     }
 }
 
@@ -184,6 +211,6 @@ impl Store for WaveletTree {
         let shape = Shape::new(&std::array::from_fn(|symbol| counts.get(symbol) as usize))?;
         let bits = BitVector::load_words(container, &format!("{name}.words"), shape.bits, job)?;
         container.ensure(shape.fits(&bits), name)?;
-        Ok(Self { bits, shape: shape.into() })
+        Self::new(bits, shape)
     }
 }

@@ -51,14 +51,11 @@ impl WaveletTree {
                 .chunks(PIECE)
                 .try_fold([0; 256], |sums, piece| job.check().map(|()| add(sums, count(piece))))
         })?;
-        let mut total = [0; 256];
-        let before: Vec<_> = counts
-            .iter()
-            .map(|&own| {
-                let sums = add(total, own);
-                std::mem::replace(&mut total, sums)
-            })
-            .collect();
+        let (mut before, mut total) = (Vec::new(), [0; 256]);
+        for own in counts {
+            before.push(total);
+            total = add(total, own);
+        }
         let shape = Shape::new(&total)?;
 
         let mut sides = vec![[0; 256]; shape.nodes().len()];
@@ -72,6 +69,7 @@ impl WaveletTree {
         let mut words = Buffer::zeroed(shape.bits / 64 + 2)?;
         let shared = words.as_atomic();
         job.map(symbols.chunks(share).zip(before), |(symbols, before)| {
+            // How many bytes of the earlier shares lie under each node, and then each leaf.
             let mut sizes = [[0; 256], before].concat();
             let mut next_bits = vec![0; sides.len()];
             for (number, node) in shape.nodes().iter().enumerate().rev() {
@@ -85,7 +83,7 @@ impl WaveletTree {
             }
             Ok(())
         })?;
-        Ok(Self { bits: BitVector::from_words(words.into(), shape.bits), shape: shape.into() })
+        Self::new(BitVector::from_words(words.into(), shape.bits), shape)
     }
 
     /// Fills `out`, which has the length of the tree, with all the bytes.

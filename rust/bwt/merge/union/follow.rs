@@ -119,7 +119,8 @@ fn record(cells: &[AtomicU8], split: &Split) {
         let (rows, seconds) =
             (&cells[part[0][0] + part[0][1]..part[1][0] + part[1][1]], part[1][1] - part[0][1]);
         if !has_both(part[0], part[1]) {
-            rows.iter().for_each(|cell| cell.store(START | u8::from(seconds > 0) * SECOND, Relaxed));
+            let flags = if seconds > 0 { START | SECOND } else { START };
+            rows.iter().for_each(|cell| cell.store(flags, Relaxed));
         } else if let [first, second] = rows {
             for (cell, flags) in [(first, START), (second, SECOND)] {
                 let unless_final = |old: u8| (old >> 4 == old & 0xf).then_some(flags * BOTH_HALVES);

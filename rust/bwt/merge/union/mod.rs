@@ -31,7 +31,7 @@ const SECOND: u8 = 1;
 const START: u8 = 2;
 /// The paper's C for #Gap: the symbols sorted so far hold a #.
 const ENDED: u8 = 4;
-/// The paper's C: the row's block will never split.
+/// The paper's C for tries, and its mark of an irrelevant pair: the row's block will never split.
 const CLOSED: u8 = 8;
 /// Copies the low half of a byte to both.
 const BOTH_HALVES: u8 = 0x11;
@@ -96,12 +96,8 @@ impl Union {
         let has = [first, second].map(|words| BitVector::from_words(words.into(), rows));
         (has.each_ref().map(BitVector::count_ones) == inputs.rows())
             .then_some(Self(has))
-            .ok_or_else(repeated_rows)
+            .ok_or_else(|| Error::Format("its rows are not distinct".into()))
     }
-}
-
-pub(super) fn repeated_rows() -> Error {
-    Error::Format("its rows are not distinct".into())
 }
 
 fn by_first_symbol(inputs: &Inputs<'_>, rule: Rule<'_>) -> Result<Buffer<u8>> {
