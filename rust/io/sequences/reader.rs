@@ -54,6 +54,13 @@ impl Reader {
         Ok(Self { input: Box::new(input), parser: Parser::new(format), start, is_text, failed: false })
     }
 
+    /// Takes each line that is not blank as a record, byte for byte, even if the first starts like a header.
+    /// It must come before the first read.
+    pub fn read_as_lines(&mut self) {
+        self.parser = Parser::new(Format::Lines);
+        self.keep_lines_verbatim();
+    }
+
     /// The most that decompressing the file keeps in memory.
     pub fn decoder_bytes(&self) -> u64 {
         self.input.decoder_bytes
