@@ -1,0 +1,1 @@
+"""Tries, permuterm indexes and circular indexes."""
