@@ -132,11 +132,11 @@ def _kind_of(opened: Sequence[Any], request: Request) -> "_Kind":
     built = [given for given in opened if type(given) in _KINDS]
     if not built:
         return _KINDS[Index]
-    kind, file = _KINDS[type(built[0])], built[0]._native.file
+    kind, file = _KINDS[type(built[0])], _file(built[0])
     for other in built:
         if _KINDS[type(other)] is not kind:
             raise FormatError(
-                f"{other._native.file}: holds {_KINDS[type(other)].holds}, but {file} holds {kind.holds}; "
+                f"{_file(other)}: holds {_KINDS[type(other)].holds}, but {file} holds {kind.holds}; "
                 "only files of one kind can be merged"
             )
     asked = {
@@ -148,6 +148,11 @@ def _kind_of(opened: Sequence[Any], request: Request) -> "_Kind":
     if refused := [option for option, is_asked in asked.items() if is_asked and option not in kind.takes]:
         raise ArgumentError(f"{file}: {kind.holds} merges without {' or '.join(refused)}")
     return kind
+
+
+def _file(built: Any) -> str:
+    file: str = (built._native.container if isinstance(built, Archive) else built._native).file
+    return file
 
 
 def _is_ours(given: Any) -> bool:
