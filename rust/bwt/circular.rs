@@ -48,11 +48,11 @@ pub fn before(heads: &[u64], at: usize) -> usize {
     if bits::get(heads, at) { bits::next_one(heads, at + 1) - 1 } else { at - 1 }
 }
 
-/// Where each rotation starts, in their order. `text` is distinct Lyndon words, with `heads` as in [`before`].
+/// Where each rotation starts, in their order. `text` is distinct Lyndon words; see [`before`].
 pub fn sort_rotations(text: &[u8], heads: &[u64], job: &Job) -> Result<Buffer<u32>> {
     if text.len() > MOST_SYMBOLS {
         return Err(Error::Argument(format!(
-            "a circular index is built from at most {MOST_SYMBOLS} letters at once; build parts and merge them"
+            "a circular build takes at most {MOST_SYMBOLS} letters; build parts and merge them"
         )));
     }
     let mut rotations = Buffer::zeroed(text.len())?;

@@ -86,6 +86,12 @@ impl Xbwt {
         if node == 0 { 0 } else { self.marks.select(cpu, &self.last, node - 1) + 1 }
     }
 
+    /// Starts loading what [`edges`](Self::edges) reads for `node`.
+    #[inline(always)]
+    pub fn prefetch(&self, node: usize) {
+        self.marks.prefetch(&self.last, node);
+    }
+
     /// The edges that leave `node`, by rising label.
     #[inline(always)]
     pub fn edges(&self, cpu: impl Cpu, node: usize) -> Range<usize> {

@@ -13,7 +13,7 @@ use crate::io::sequences::{Alphabet, Format, Reader, Source};
 use crate::words::{Collector, Kind, Pattern, WordIndex, Words};
 use crate::{Error, Job, Result};
 
-const BATCH_BYTES: usize = 1 << 22;
+const BATCH_BYTES: usize = 1 << 23;
 
 /// The input of a word index, so far.
 #[pyclass(frozen, name = "Collector", module = "sutura._native.words")]

@@ -84,6 +84,9 @@ impl Queries for Trie {
     fn look_up(&self, words: &[&[u8]], ids: &mut [u64], job: &Job) -> Result<()> {
         let xbwt = &self.0;
         let into_children = |ranges: &mut [[usize; 2]; BATCH], live: u64| {
+            for lane in lanes(live) {
+                xbwt.prefetch(xbwt.child(ranges[lane][0]));
+            }
             with_cpu!(|cpu| for lane in lanes(live) {
                 let edges = xbwt.edges(cpu, xbwt.child(ranges[lane][0]));
                 ranges[lane] = [edges.start, edges.end];

@@ -5,9 +5,12 @@ use std::ops::Range;
 use super::lists::ITEMS_A_TASK;
 use super::{ABSENT, endless};
 use crate::base::cpu::low_bits;
+use crate::base::memory::prefetch;
 use crate::succinct::{BATCH, WaveletTree, lanes};
 use crate::{Job, Result, with_cpu};
 
+/// The low bits of a sort key, which number the words of a task.
+const NUMBER_BITS: usize = 16;
 const LONGEST_WAIT: usize = if cfg!(test) { 3 } else { 63 };
 
 /// The rows of a circular BWT that start with `symbols`.
@@ -39,15 +42,36 @@ pub struct Descent<'a> {
 
 impl Descent<'_> {
     pub fn look_up(&self, words: &[&[u8]], ids: &mut [u64], job: &Job) -> Result<()> {
-        job.map(words.chunks(ITEMS_A_TASK).zip(ids.chunks_mut(ITEMS_A_TASK)), |(words, ids)| {
-            let mut batches = words.chunks(BATCH).zip(ids.chunks_mut(BATCH));
-            batches.try_for_each(|(words, ids)| self.look_up_batch(words, ids, job))
+        let share = words.len().div_ceil(job.threads()).clamp(ITEMS_A_TASK, 1 << NUMBER_BITS);
+        job.map(words.chunks(share).zip(ids.chunks_mut(share)), |(words, ids)| {
+            // Sorted by their first labels, neighbours share steps and cache lines.
+            let mut keys = Vec::with_capacity(words.len());
+            for (number, word) in words.iter().enumerate() {
+                let mut key = 0;
+                for depth in 0..(64 - NUMBER_BITS) / 8 {
+                    key = key << 8 | usize::from(self.label(word, depth));
+                }
+                keys.push(key << NUMBER_BITS | number);
+            }
+            keys.sort_unstable();
+            let (mut batch, mut found) = ([&[][..]; BATCH], [0; BATCH]);
+            for keys in keys.chunks(BATCH) {
+                for (lane, key) in keys.iter().enumerate() {
+                    batch[lane] = words[key % (1 << NUMBER_BITS)];
+                    prefetch(batch[lane], 0);
+                }
+                self.look_up_batch(&batch[..keys.len()], &mut found, job)?;
+                for (lane, key) in keys.iter().enumerate() {
+                    ids[key % (1 << NUMBER_BITS)] = found[lane];
+                }
+            }
+            Ok(())
         })?;
         Ok(())
     }
 
-    fn look_up_batch(&self, words: &[&[u8]], ids: &mut [u64], job: &Job) -> Result<()> {
-        // A word waits out the steps that it shares with the one before, which in a sorted list are most.
+    fn look_up_batch(&self, words: &[&[u8]], ids: &mut [u64; BATCH], job: &Job) -> Result<()> {
+        // A word waits out the steps that it shares with the one before.
         let mut joining = [0; LONGEST_WAIT + 1];
         joining[0] = 1;
         for lane in 1..words.len() {

@@ -165,7 +165,7 @@ impl WaveletTree {
         symbols
     }
 
-    /// Replaces each range of positions under a one of `live` by the places of its symbol's occurrences there.
+    /// Replaces each range of positions under a one of `live` by the places that its symbol has there.
     /// Returns the mask of those that have any; the other ranges are left meaningless.
     pub fn narrow_each(&self, ranges: &mut [[usize; 2]; BATCH], symbols: &[u8; BATCH], live: u64) -> u64 {
         with_cpu!(|_| {
@@ -174,6 +174,7 @@ impl WaveletTree {
             for lane in lanes(live) {
                 codes[lane] = shape.codes[usize::from(symbols[lane])];
                 found ^= u64::from(codes[lane] == 0) << lane;
+                ranked.prefetch(ranges[lane][0]);
             }
             let mut live = found;
             while live != 0 {
