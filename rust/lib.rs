@@ -25,6 +25,8 @@ pub mod strings;
 
 pub mod grammar;
 
+pub mod words;
+
 pub mod kmer;
 
 pub mod archive;

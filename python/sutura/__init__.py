@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from sutura._suffix.arrays import lcp_array, suffix_array
     from sutura._suffix.transform import bwt, inverse_bwt
     from sutura._superstring import superstring
+    from sutura._words.index import WordIndex
 
 _HOMES = {
     "Archive": "_archive.archive",
@@ -36,6 +37,7 @@ _HOMES = {
     "KmerSet": "_sets.kmer_set",
     "MaskedSuperstring": "_sets.masked",
     "Record": "_sequences",
+    "WordIndex": "_words.index",
     "bwt": "_suffix.transform",
     "coding": "coding",
     "compress": "_archive.pack",
@@ -71,6 +73,7 @@ __all__ = [
     "KmerSet",
     "MaskedSuperstring",
     "Record",
+    "WordIndex",
     "__version__",
     "bwt",
     "coding",

@@ -22,13 +22,16 @@ class Kind(NamedTuple):
 KINDS: dict[str, Kind] = {
     "archive": Kind("sutura._archive.archive", "Archive", "an archive"),
     "bit-vector": Kind("sutura.succinct", "BitVector", "a bit vector"),
+    "circular": Kind("sutura._words.index", "WordIndex", "a word index"),
     "elias-fano": Kind("sutura.succinct", "EliasFano", "an Elias-Fano sequence"),
     "fm": Kind("sutura._index.index", "Index", "a sequence index"),
     "grammar": Kind("sutura._index.index", "Index", "a sequence index"),
     "kmer-counts": Kind("sutura._kmers.counts", "KmerCounts", "a k-mer dictionary"),
     "kmer-set": Kind("sutura._sets.kmer_set", "KmerSet", "a k-mer set"),
     "packed-ints": Kind("sutura.succinct", "PackedInts", "packed integers"),
+    "permuterm": Kind("sutura._words.index", "WordIndex", "a word index"),
     "runs": Kind("sutura._index.index", "Index", "a sequence index"),
+    "trie": Kind("sutura._words.index", "WordIndex", "a word index"),
     "wavelet-matrix": Kind("sutura.succinct", "WaveletMatrix", "a wavelet matrix"),
 }
 

@@ -15,6 +15,7 @@ mod strings;
 mod succinct;
 mod suffix;
 mod superstring;
+mod words;
 
 use pyo3::prelude::*;
 
@@ -40,6 +41,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         ("counting", counting::register),
         ("kmers", kmers::register),
         ("sets", sets::register),
+        ("words", words::register),
     ];
     let loaded = module.py().import("sys")?.getattr("modules")?;
     for (name, register) in areas {

@@ -14,6 +14,7 @@ from . import strings as strings
 from . import succinct as succinct
 from . import suffix as suffix
 from . import superstring as superstring
+from . import words as words
 
 __all__ = [
     "Runner",
@@ -31,6 +32,7 @@ __all__ = [
     "succinct",
     "suffix",
     "superstring",
+    "words",
 ]
 __version__: str
 

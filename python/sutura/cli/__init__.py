@@ -29,6 +29,7 @@ COMMANDS: list[str] = [
     "compress",
     "decompress",
     "kmers",
+    "words",
 ]
 
 FAILED = 1
