@@ -116,3 +116,12 @@ def test_the_documented_examples_print_what_they_say(run):
         else:
             assert run(*arguments).out.decode() == printed, command
     exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+
+
+def test_what_folding_would_ruin_is_refused_or_told(run):
+    write_fasta("dna.fa", [("p", "GAATTCACGT" * 50)])
+    write_fasta("protein.fa", [("q", "MKVLEEFPQ")])
+    refused = run("words", "build", "dna.fa", "protein.fa", "--kind", "circular", status=1)
+    assert "protein.fa: looks like protein" in refused.err
+    run("words", "build", "dna.fa", "--kind", "circular", "-o", "x.sut")
+    assert "'R' matches nothing" in run("words", "find", "x.sut", "GARTTC").err

@@ -16,6 +16,7 @@ use sutura::kmer::dictionary::Dictionary;
 use sutura::kmer::set::KmerSet;
 use sutura::search::{MemOptions, Searcher};
 use sutura::succinct::{BitVector, EliasFano, PackedInts, WaveletMatrix};
+use sutura::words::{Pattern, WordIndex};
 use sutura::{Job, Result};
 
 type Sections = Vec<(String, Vec<u8>)>;
@@ -120,6 +121,16 @@ fn use_whole(container: &Container, job: &Job) -> Result<()> {
                 records.extract(number, 0..record.length().min(ENOUGH), job)?;
             }
         }
+        "trie" | "permuterm" | "circular" => {
+            let words = WordIndex::load(container, job)?;
+            _ = words.look_up(&self::queries(), job);
+            _ = words.words(&(0..words.len().min(50)).collect::<Vec<_>>(), job);
+            for pattern in ["a*", "*a*b*", "GAATTC", "a*a"] {
+                _ = words.find(&Pattern::parse(pattern.as_bytes())?, job);
+            }
+            _ = words.merge(&words, job);
+            words.find(&Pattern::parse(b"*")?, job)?;
+        }
         "bit-vector" => {
             let bits = BitVector::load(container, "data", job)?;
             (0..bits.count_ones()).for_each(|k| assert_eq!(bits.rank1(bits.select1(Portable, k)), k));
@@ -149,8 +160,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&number, edits)) = bytes.split_first() else { return };
     let (job, (kind, mut sections)) = (Job::new(1), FILES[usize::from(number) % FILES.len()].clone());
     edits.as_chunks().0.iter().for_each(|one| edit(&mut sections, one));
-    let fill =
-        |writer: &mut Writer<'_>| sections.iter().try_for_each(|(name, bytes)| writer.array(name, bytes));
+    let fill = |writer: &mut Writer<'_>| {
+        sections.iter().try_for_each(|(name, bytes)| {
+            let mut section = writer.stream(name)?;
+            section.append(bytes).map(|()| section.finish())
+        })
+    };
     let file = Writer::to_bytes(&kind, &job, fill).unwrap();
     if let Some(path) = std::env::var_os("SUTURA_FUZZ_KEEP") {
         std::fs::write(path, &file).unwrap();

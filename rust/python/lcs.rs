@@ -6,8 +6,9 @@ use pyo3::types::{PyBytes, PyString};
 
 use super::io::PySource;
 use super::seam::{Runner, guarded, text};
-use crate::io::sequences::{Alphabet, Batch, Census, Format, Source};
-use crate::strings::lcs::{self, Common, Query, Records};
+use crate::io::sequences::{Alphabet, Batch, Format, Source};
+use crate::strings::Records;
+use crate::strings::lcs::{self, Common, Query};
 use crate::{Error, Job, Result};
 
 /// Record, start, length and support.
@@ -54,7 +55,7 @@ impl PyRecords {
     fn new(py: Python<'_>, source: &PySource, alphabet: Option<&str>, runner: &Runner) -> PyResult<Self> {
         let named = alphabet.map(Alphabet::from_name).transpose()?;
         let read = |job: &Job| {
-            let (mut source, mut batch) = (source.lock()?, Batch::default());
+            let mut source = source.lock()?;
             let own = source.alphabet.or((source.format() == Format::Raw).then_some(Alphabet::Text));
             if let Some((named, own)) = named.zip(own).filter(|(named, own)| named != own) {
                 let (file, named, own) = (source.file(), named.name(), own.name());
@@ -62,13 +63,7 @@ impl PyRecords {
                     "{file}: is read as {own}, so it cannot be {named} too"
                 )));
             }
-            if let Some(named) = named {
-                source.declare(named);
-            }
-            source.read_batch(&mut batch, usize::MAX, job)?;
-            let guess = || Census::of(batch.symbols()).alphabet(source.format().has_headers());
-            let alphabet = named.or(own).unwrap_or_else(guess);
-            Ok(Records::new(batch, alphabet))
+            Records::read(&mut *source, named.or(own), job)
         };
         runner.run_sized(py, source.size(), read).map(Self)
     }

@@ -87,6 +87,7 @@ impl Records {
     }
 
     /// The symbol that matches nothing, not even itself.
+    #[inline]
     pub(super) fn unknown(&self) -> Option<u8> {
         (self.alphabet == Alphabet::Dna).then_some(b'N')
     }

@@ -4,7 +4,8 @@ use super::circular::Circular;
 use super::permuterm::Permuterm;
 use super::trie::Trie;
 use super::{Kind, Structure, WordIndex, lists};
-use crate::io::sequences::{Alphabet, Batch, Census, Source};
+use crate::index::Survey;
+use crate::io::sequences::{Alphabet, Batch, Source};
 use crate::{Error, Job, Result};
 
 const BATCH_BYTES: usize = 1 << 20;
@@ -12,7 +13,7 @@ const BATCH_BYTES: usize = 1 << 20;
 /// The input of an index, so far.
 pub struct Collector {
     kind: Kind,
-    alphabet: Option<Alphabet>,
+    survey: Survey,
     records: Batch,
     /// Whether the records have names, once there are any.
     are_named: Option<bool>,
@@ -22,7 +23,7 @@ pub struct Collector {
 impl Collector {
     /// Named sequences are folded to `alphabet`, which is otherwise told from them.
     pub fn new(kind: Kind, alphabet: Option<Alphabet>) -> Self {
-        Self { kind, alphabet, records: Batch::default(), are_named: None, file: None }
+        Self { kind, survey: Survey::new(alphabet), records: Batch::default(), are_named: None, file: None }
     }
 
     /// The kind that is being built.
@@ -50,7 +51,7 @@ impl Collector {
     /// Adds each record's sequence as a word or, if they `are_named`, under its name. Returns their number.
     pub fn add(&mut self, source: &mut dyn Source, are_named: bool, job: &Job) -> Result<usize> {
         let (file, before, mut batch) = (source.file().to_owned(), self.records.len(), Batch::default());
-        match self.alphabet {
+        match self.survey.named_alphabet {
             Some(alphabet) if are_named => source.declare(alphabet),
             _ => source.keep_lines_verbatim(),
         }
@@ -69,12 +70,14 @@ impl Collector {
                 })?;
             }
         }
+        self.survey.end_input(source, self.records.len() - before);
         self.file.get_or_insert(file);
         Ok(self.records.len() - before)
     }
 
     fn add_sequence(&mut self, name: &[u8], sequence: &[u8]) -> Result<()> {
         self.settle(true)?;
+        self.survey.see(sequence);
         self.records.push(name, &[]);
         self.records.extend_last(sequence)
     }
@@ -85,7 +88,8 @@ impl Collector {
             "only a circular index holds sequences with names; use --kind circular"
         } else if self.are_named.replace(are_named) == Some(!are_named) {
             "lines of words and FASTA cannot go into one index; build one of each"
-        } else if !are_named && self.alphabet.is_some_and(|alphabet| alphabet != Alphabet::Text) {
+        } else if !are_named && self.survey.named_alphabet.is_some_and(|alphabet| alphabet != Alphabet::Text)
+        {
             "words are taken byte for byte; --alphabet is for FASTA with --kind circular"
         } else {
             return Ok(());
@@ -95,13 +99,12 @@ impl Collector {
 
     /// Builds the index.
     pub fn finish(self, job: &Job) -> Result<WordIndex> {
-        let Self { kind, alphabet, mut records, are_named, file } = self;
+        let Self { kind, survey, mut records, are_named, file } = self;
         let structure = match kind {
             Kind::Trie => Structure::Trie(Trie::build(records, job)?.into()),
             Kind::Permuterm => Structure::Permuterm(Permuterm::build(records, job)?.into()),
             Kind::Circular => {
-                let told = || alphabet.unwrap_or_else(|| Census::of(records.symbols()).alphabet(true));
-                let alphabet = (are_named == Some(true)).then(told);
+                let alphabet = (are_named == Some(true)).then(|| survey.alphabet()).transpose()?;
                 records.fold(alphabet.unwrap_or(Alphabet::Text));
                 Structure::Circular(Circular::build(records, alphabet, job)?.into())
             }

@@ -141,18 +141,26 @@ class WordIndex(Stored):
     def find(self, pattern: Word, *, forward_only: bool = False, threads: int | None = None) -> list[str]:
         """The words that match, in the order of their bytes. DNA is searched on both strands."""
         return self._native.find(
-            _encoded("a pattern", pattern), bool(forward_only), runner(threads, "Searching")
+            self._pattern(pattern), bool(forward_only), runner(threads, "Searching")
         )
 
     def count(self, pattern: Word, *, forward_only: bool = False, threads: int | None = None) -> int:
         """How many words `find` would give."""
         return self._native.count(
-            _encoded("a pattern", pattern), bool(forward_only), runner(threads, "Searching")
+            self._pattern(pattern), bool(forward_only), runner(threads, "Searching")
         )
+
+    def _pattern(self, pattern: Word) -> bytes:
+        encoded = _encoded("a pattern", pattern)
+        # Restriction sites are often written with ambiguity codes, and silence would pass for absence.
+        if self.alphabet == "dna" and (odd := encoded.translate(None, b"ACGTUacgtu*")):
+            message = f"only A, C, G, T and U match in DNA, so {chr(odd[0])!r} matches nothing"
+            warnings.warn(message, InputWarning, stacklevel=3)
+        return encoded
 
     def _write_found(self, pattern: Word, forward_only: bool, output: Output, threads: int | None) -> None:
         self._native.write_found(
-            _encoded("a pattern", pattern), forward_only, output, runner(threads, "Searching")
+            self._pattern(pattern), forward_only, output, runner(threads, "Searching")
         )
 
     @overload

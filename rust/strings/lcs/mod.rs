@@ -16,7 +16,8 @@
 //!
 //! ```
 //! use sutura::io::sequences::{Alphabet, Batch};
-//! use sutura::strings::lcs::{Common, Query, Records, longest};
+//! use sutura::strings::Records;
+//! use sutura::strings::lcs::{Common, Query, longest};
 //!
 //! let mut batch = Batch::default();
 //! ["TTGATTACA", "GATCACAGG", "CCCC"].iter().for_each(|read| batch.push(b"", read.as_bytes()));
@@ -44,9 +45,9 @@ use std::ops::Range;
 
 pub use max_lcp::max_lcp;
 pub use occurrences::{Occurrence, occurrences};
-pub use records::Records;
 pub use search::longest_among;
 
+use super::Records;
 use crate::{Error, Job, Result};
 
 /// What to look for.
