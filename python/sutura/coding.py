@@ -1,28 +1,31 @@
-"""Adaptive prefix codes for streams, and the Lempel-Ziv factors of a text.
+"""Adaptive prefix codes for streams, a code for boxes on a page, and the Lempel-Ziv factors of a text.
 
 >>> decompress(compress(b"abracadabra"))
 b'abracadabra'
 """
 
 import sys
+import zlib
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, overload
 
 from sutura import _memory
 from sutura._arguments import as_bytes, one_of, whole_number
-from sutura._errors import ArgumentError, OutOfMemoryError
+from sutura._errors import ArgumentError, ArgumentTypeError, FormatError, OutOfMemoryError
 from sutura._native import coding as native
 from sutura._progress import runner
 
 if TYPE_CHECKING:
     import numpy as np
-    from numpy.typing import NDArray
+    from numpy.typing import ArrayLike, NDArray
 
 __all__ = [
     "Compressor",
     "Decompressor",
     "Factors",
     "compress",
+    "decode_boxes",
     "decompress",
+    "encode_boxes",
     "lz77",
     "rlz",
     "sample_dictionary",
@@ -30,6 +33,7 @@ __all__ = [
 
 _Data: TypeAlias = "bytes | bytearray | memoryview | NDArray[np.uint8]"
 _Text: TypeAlias = "_Data | str"
+_COUNT_BYTES = 5
 
 
 class Compressor:
@@ -112,6 +116,41 @@ def compress(data: _Data, code: Literal["huffman", "shannon", "vitter"] = "huffm
 def decompress(data: _Data) -> bytes:
     """The bytes of a whole stream, or of several end to end."""
     return native.decompress(as_bytes("data", data))
+
+
+def encode_boxes(boxes: "ArrayLike") -> bytes:
+    """Rows of x, y, width and height, each number as a Huffman-coded integer part and a fraction of 4 bits.
+
+    Every number comes back within 1/32.
+
+    >>> decode_boxes(encode_boxes([[107.9435, 28.5576, 419.6958, 552.99]])).tolist()
+    [[107.9375, 28.5625, 419.6875, 553.0]]
+    """
+    import numpy as np
+
+    try:
+        array = np.asarray(boxes)
+    except ValueError:
+        raise ArgumentError("boxes must have four numbers each, but their lengths differ") from None
+    if array.dtype.kind not in "iuf":
+        raise ArgumentTypeError(f"boxes must hold real numbers, not {array.dtype}")
+    if array.shape[1:] != (4,) and array.shape != (0,):
+        raise ArgumentError(f"boxes must have the shape (n, 4), not {array.shape}")
+    numbers = np.ascontiguousarray(array, np.float64).ravel()
+    code = native.BoxCode.fit(numbers)
+    body = len(array).to_bytes(_COUNT_BYTES, "little") + code.tables() + code.encode(numbers)
+    return body + zlib.crc32(body).to_bytes(4, "little")
+
+
+def decode_boxes(data: _Data) -> "NDArray[np.float64]":
+    """The rows that `encode_boxes` was given, in sixteenths."""
+    whole = as_bytes("data", data)
+    body, count = whole[_COUNT_BYTES:-4], int.from_bytes(whole[:_COUNT_BYTES], "little")
+    if zlib.crc32(whole[:-4]).to_bytes(4, "little") == whole[-4:] and (read := native.BoxCode.read(body)):
+        code, size = read
+        if (numbers := code.decode(body[size:], count)) is not None:
+            return numbers.reshape(-1, 4)
+    raise FormatError("the boxes are damaged or cut short; give all the bytes that encode_boxes returned")
 
 
 class Factors(NamedTuple):

@@ -9,6 +9,8 @@
 //! | `vitter` | the baseline, which updates its tree after every symbol |
 //! | `options`, `stream` | the checksummed stream that any of them writes |
 //! | `binary` | an arithmetic coder of single bits |
+//! | `mixing`, `column` | a model for it that mixes several contexts, and columns of integers coded so |
+//! | `boxes` | a code for rectangles on a page |
 //!
 //! ```
 //! use sutura::coding::{Options, compress, decompress};
@@ -20,7 +22,10 @@
 
 pub(crate) mod binary;
 mod bits;
+mod boxes;
+pub mod column;
 mod lengths;
+pub(crate) mod mixing;
 mod options;
 mod periodic;
 mod prefix;
@@ -32,6 +37,7 @@ pub(crate) mod varint;
 mod vitter;
 
 pub use bits::{BitReader, BitWriter};
+pub use boxes::BoxCode;
 pub use lengths::{huffman_lengths, shannon_lengths};
 pub use options::{Code, Options};
 pub use prefix::{DecodingTable, MAX_LENGTH, PrefixCode};

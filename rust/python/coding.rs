@@ -1,16 +1,16 @@
-//! Bindings for the adaptive coders and the Lempel-Ziv factors.
+//! Bindings for the adaptive coders, the code for boxes and the Lempel-Ziv factors.
 
 use std::ptr::null;
 use std::sync::Mutex;
 
-use numpy::{IntoPyArray, PyArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
 use super::seam::{Runner, exclusive, guarded};
-use crate::coding::{self, Code, Compressor, Decompressor, Options};
+use crate::coding::{self, BoxCode, Code, Compressor, Decompressor, Options};
 use crate::io::prefer_huge_pages;
 use crate::strings::lz::{self, Factors};
 use crate::strings::samples;
@@ -150,6 +150,48 @@ fn filled(
     Ok(bytes.cast_into()?)
 }
 
+/// Arrays of boxes are flat, with four numbers a box.
+#[pyclass(frozen, name = "BoxCode", module = "sutura._native.coding")]
+struct PyBoxCode(BoxCode);
+
+#[pymethods]
+impl PyBoxCode {
+    #[staticmethod]
+    fn fit(py: Python<'_>, boxes: PyReadonlyArray1<'_, f64>) -> PyResult<Self> {
+        let numbers = boxes.as_slice()?;
+        run(py, numbers.len(), |job| BoxCode::fit(numbers.as_chunks().0, job)).map(Self)
+    }
+
+    /// The code whose tables start `data`, and their size, unless they are damaged.
+    #[staticmethod]
+    fn read(data: &[u8]) -> PyResult<Option<(Self, usize)>> {
+        let mut rest = data;
+        guarded(|| Ok(BoxCode::take(&mut rest).map(|code| (Self(code), data.len() - rest.len()))))
+    }
+
+    fn tables(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        self.0.put(&mut out);
+        out
+    }
+
+    fn encode(&self, py: Python<'_>, boxes: PyReadonlyArray1<'_, f64>) -> PyResult<Vec<u8>> {
+        let (numbers, mut out) = (boxes.as_slice()?, Vec::new());
+        run(py, numbers.len(), |job| self.0.encode(numbers.as_chunks().0, &mut out, job))?;
+        Ok(out)
+    }
+
+    fn decode<'py>(
+        &self,
+        py: Python<'py>,
+        data: &[u8],
+        count: usize,
+    ) -> PyResult<Option<Bound<'py, PyArray1<f64>>>> {
+        let numbers = run(py, data.len(), |job| self.0.decode(data, count, job))?;
+        Ok(numbers.map(|numbers| numbers.into_pyarray(py)))
+    }
+}
+
 type Columns<'py> = (Bound<'py, PyArray1<i64>>, Bound<'py, PyArray1<i64>>);
 
 fn columns(py: Python<'_>, Factors { sources, lengths }: Factors) -> Columns<'_> {
@@ -189,6 +231,7 @@ fn sample_dictionary<'py>(
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<PyBoxCode>()?;
     module.add_class::<PyCompressor>()?;
     module.add_class::<PyDecompressor>()?;
     module.add_function(wrap_pyfunction!(decompress, module)?)?;

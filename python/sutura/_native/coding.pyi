@@ -5,9 +5,19 @@ from numpy.typing import NDArray
 
 from . import Runner
 
-__all__ = ["Compressor", "Decompressor", "decompress", "lz77", "rlz", "sample_dictionary"]
+__all__ = ["BoxCode", "Compressor", "Decompressor", "decompress", "lz77", "rlz", "sample_dictionary"]
 
 _Columns: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64]]
+
+@final
+class BoxCode:
+    @staticmethod
+    def fit(boxes: NDArray[np.float64]) -> BoxCode: ...
+    @staticmethod
+    def read(data: bytes) -> tuple[BoxCode, int] | None: ...
+    def tables(self) -> bytes: ...
+    def encode(self, boxes: NDArray[np.float64]) -> bytes: ...
+    def decode(self, data: bytes, count: int) -> NDArray[np.float64] | None: ...
 
 @final
 class Compressor:

@@ -1,0 +1,1 @@
+"""Draws pages again, as PDF."""

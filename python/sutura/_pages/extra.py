@@ -1,0 +1,14 @@
+"""The packages of the extra `pages`. Searching an archive needs none of them."""
+
+from sutura._errors import MissingExtraError
+
+try:
+    import pypdfium2
+    import pypdfium2.raw as raw
+    from PIL import Image, ImageFilter, ImageOps
+except ImportError:
+    raise MissingExtraError(
+        "packing and drawing pages needs pypdfium2 and Pillow; install sutura with its extra `pages`"
+    ) from None
+
+__all__ = ["Image", "ImageFilter", "ImageOps", "pypdfium2", "raw"]

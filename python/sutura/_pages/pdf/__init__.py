@@ -1,0 +1,1 @@
+"""Takes the pages of a PDF apart with PDFium."""

@@ -1,0 +1,1 @@
+"""Takes pictures of pages apart, with Tesseract."""

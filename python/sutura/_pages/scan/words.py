@@ -1,0 +1,114 @@
+"""Gives the words that Tesseract read their ink, glyph by glyph."""
+
+import unicodedata
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from sutura._pages import regions
+from sutura._pages.arrays import Bools, Ints
+from sutura._pages.folding import RIGHT_TO_LEFT, breaks_word
+from sutura._pages.model import SOFT_HYPHEN
+from sutura._pages.scan.layers import Ink
+from sutura._pages.scan.prints import Prints
+from sutura._pages.scan.tesseract import Row, Word
+
+# Tesseract's confidence, below which a word stays a picture.
+SURE = 50
+# The most characters that one piece of ink may stand for, and the longest word that is cut into glyphs.
+_MOST_JOINED, _LONGEST = 6, 100
+_NARROW, _WIDE = set("ijlI1frt.,:;'|!()[]-\u2018\u2019"), set("mwMW@%\u2014")
+
+
+class Piece(NamedTuple):
+    """A print that stands for some text, with its provisional shape and the corner of that shape's frame."""
+
+    text: str
+    shape: int
+    left: int
+    top: int
+
+
+class Inked(NamedTuple):
+    """A word without pieces is left to the marks."""
+
+    word: Word
+    pieces: list[Piece]
+    colour: int
+
+
+def inked(rows: list[Row], ink: Ink, prints: Prints) -> tuple[list[list[Inked]], Bools]:
+    """The words of each row, and which blots are left over."""
+    is_left, lines = np.ones(len(ink.boxes), bool), []
+    middles = (ink.boxes[:, :2] + ink.boxes[:, 2:]) / 2
+    for row in rows:
+        rise = (row.baseline + row.slope * middles[:, 0] - middles[:, 1]) / row.height
+        near, line = np.flatnonzero((rise > -0.4) & (rise < 1.1)), []
+        for word in row.words:
+            if word is row.words[-1] and breaks_word(word.text[-2:-1], word.text[-1]):
+                word = word._replace(text=word.text[:-1] + SOFT_HYPHEN)
+            is_inside = regions.inside(ink.boxes[near], np.array(word.box) + np.array([-2, -2, 2, 2]))
+            blots, letters = near[is_inside & is_left[near]], _letters(word.text)
+            stacks = _stacks(ink.boxes, blots) if word.confidence >= SURE and not row.is_sideways else []
+            if not len(letters) / _MOST_JOINED <= len(stacks) <= min(2 * len(letters) + 1, _LONGEST):
+                line.append(Inked(word, [], 0))
+                continue
+            is_left[blots] = False
+            cuts = [ink.of(stack) for stack in (stacks[::-1] if RIGHT_TO_LEFT.search(word.text) else stacks)]
+            texts = _shared_out(letters, [pixels.shape[1] for pixels, _, _ in cuts])
+            pieces = [Piece(text, *prints.add(*cut, text)) for text, cut in zip(texts, cuts, strict=True)]
+            line.append(
+                Inked(word, pieces, prints.colour(np.sort(ink.colours[blots], axis=0)[len(blots) // 2]))
+            )
+        lines.append(line)
+    return lines, is_left
+
+
+def _letters(text: str) -> list[str]:
+    """Characters with their accents."""
+    letters: list[str] = []
+    for char in text:
+        if letters and unicodedata.combining(char) and len(letters[-1]) < 8:
+            letters[-1] += char
+        else:
+            letters.append(char)
+    return letters
+
+
+def _stacks(boxes: Ints, blots: Ints) -> list[list[int]]:
+    """From left to right, with blots that lie one over the other together, as the two of an i do."""
+    stacks: list[list[int]] = []
+    start = end = 0
+    for (left, _, right, _), blot in sorted(zip(boxes[blots].tolist(), blots.tolist(), strict=True)):
+        if stacks and 2 * (min(right, end) - left) > min(right - left, end - start):
+            stacks[-1].append(blot)
+            end = max(end, right)
+        else:
+            stacks.append([blot])
+            start, end = left, right
+    return stacks
+
+
+def _shared_out(letters: list[str], widths: list[int]) -> list[str]:
+    """The text of each piece, where letters may touch or be broken. A wrong guess moves no ink."""
+    if len(letters) == len(widths):
+        return letters
+    ends = [
+        0,
+        *accumulate(0.55 if letter in _NARROW else 1.5 if letter in _WIDE else 1 for letter in letters),
+    ]
+    unit = sum(widths) / ends[-1]
+    # For each number of letters used, the least cost and the texts that have it.
+    best: dict[int, tuple[float, list[str]]] = {0: (0, [])}
+    for width in widths:
+        reached: dict[int, tuple[float, list[str]]] = {}
+        for used, (cost, texts) in best.items():
+            for end in range(used, min(used + _MOST_JOINED, len(letters)) + 1):
+                total = cost + (width / unit - ends[end] + ends[used]) ** 2 + 0.3 * abs(end - used - 1)
+                if end not in reached or total < reached[end][0]:
+                    reached[end] = total, [*texts, "".join(letters[used:end])]
+        best = reached
+    texts = best[len(letters)][1]
+    # Only a glyph of its own can be a hyphen that breaks a word.
+    return [text if text == SOFT_HYPHEN else text.replace(SOFT_HYPHEN, "-") for text in texts]

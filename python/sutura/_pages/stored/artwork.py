@@ -1,0 +1,78 @@
+"""The picture record: a page's rules, pictures and marks. Also the pens, which all pages share."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from sutura._pages.arrays import Ints, rounded
+from sutura._pages.model import RULE_UNIT, Artwork, Pen, Picture, Rule
+from sutura._pages.stored.records import Reader, Writer, ensure, within
+from sutura._pages.stored.shapes import put_paths, take_paths
+
+DPI_UNIT = 100
+_PEN_NUMBERS = len(Pen._fields) - 1
+
+
+def put(record: Writer, artwork: Artwork) -> None:
+    record.number(len(artwork.rules))
+    if artwork.rules:
+        record.column([rule.pen for rule in artwork.rules])
+        put_paths(record, [rule.path for rule in artwork.rules])
+    record.number(len(artwork.pictures))
+    for picture in artwork.pictures:
+        record.column(rounded(np.array(picture.box) * RULE_UNIT))
+        record.blob(picture.webp)
+    record.number(len(artwork.marks))
+    if len(artwork.marks):
+        record.number(round(artwork.dpi * DPI_UNIT))
+        # A page uses few of all the shapes, so it lists them, and its marks point into that list.
+        used, shapes = np.unique(artwork.marks[:, 0], return_inverse=True)
+        record.table(np.diff(used, prepend=0), 1)
+        record.column(shapes)
+        for moves in np.diff(artwork.marks[:, 1:3], axis=0, prepend=0).T:
+            record.column(moves, *_mark_hints(shapes))
+        record.column(artwork.marks[:, 3], shapes)
+
+
+def take(record: Reader, pen_count: int, bitmaps: range) -> Artwork:
+    artwork = Artwork()
+    if count := record.number():
+        pens = within(record.column(count), 0, pen_count).tolist()
+        artwork.rules = [Rule(*rule) for rule in zip(pens, take_paths(record, count), strict=True)]
+    for _ in range(record.number()):
+        left, top, right, bottom = (record.column(4) / RULE_UNIT).tolist()
+        artwork.pictures.append(Picture((left, top, right, bottom), record.blob()))
+    if count := record.number():
+        artwork.dpi = record.number(1 << 32) / DPI_UNIT
+        ensure(artwork.dpi)
+        used = within(record.table(1).cumsum(), bitmaps.start, bitmaps.stop)
+        shapes = within(record.column(count), 0, len(used))
+        x, y = (record.column(count, *_mark_hints(shapes)).cumsum() for _ in range(2))
+        artwork.marks = np.stack(
+            [used[shapes], x, y, within(record.column(count, shapes), 0, 1 << 32)], axis=1
+        )
+    return artwork
+
+
+def _mark_hints(shapes: Ints) -> list[Ints]:
+    before = np.roll(shapes, 1)
+    return [shapes, before, before << 24 | shapes]
+
+
+def put_pens(record: Writer, pens: Sequence[Pen]) -> None:
+    record.table([pen[:-1] for pen in pens], _PEN_NUMBERS)
+    record.column([len(pen.dashes) for pen in pens])
+    record.column([dash for pen in pens for dash in pen.dashes])
+
+
+def take_pens(record: Reader) -> list[Pen]:
+    rows = within(record.table(_PEN_NUMBERS), 0, 1 << 32).tolist()
+    limits = record.sizes(len(rows))
+    dashes = within(record.column(limits[-1]), 0, 1 << 32).tolist()
+    pens = [
+        Pen._make([*row, tuple(dashes[start:end])])
+        for row, (start, end) in zip(rows, pairwise(limits), strict=True)
+    ]
+    ensure(all(max(pen.fills, pen.cap, pen.join) <= 2 and pen.strokes <= 1 for pen in pens))
+    return pens
