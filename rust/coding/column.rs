@@ -74,6 +74,7 @@ fn number(mixer: &mut Mixer, coder: &mut dyn BitCoder, value: i64, contexts: &[u
     while width < WIDEST && ask(magnitude >> width > 1, 2) {
         width += 1;
     }
-    let coded = (0..width).rev().fold(1, |high, shift| high << 1 | i64::from(ask(magnitude >> shift & 1 == 1, 3)));
+    let coded =
+        (0..width).rev().fold(1, |high, shift| high << 1 | i64::from(ask(magnitude >> shift & 1 == 1, 3)));
     if negative { -coded } else { coded }
 }

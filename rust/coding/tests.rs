@@ -222,3 +222,21 @@ fn damage_to_any_byte_is_an_error() {
         }
     }
 }
+
+#[test]
+fn columns_come_back_and_learn_from_hints() {
+    let (mut rng, job) = (Rng::with_seed(11), Job::new(1));
+    for bits in 0..=32 {
+        let most = (1 << bits) - 1;
+        let values: Vec<i64> = (0..rng.usize(..60)).map(|_| rng.i64(-most..=most)).chain([most]).collect();
+        let hint: Vec<i64> = values.iter().map(|_| rng.i64(..)).collect();
+        let hints = vec![&hint[..]; bits % 5];
+        let coded = column::encode(&values, &hints, &job).unwrap();
+        assert_eq!(coded.is_empty(), bits == 0);
+        assert_eq!(column::decode(&coded, values.len(), &hints, &job).unwrap(), values);
+    }
+    let values: Vec<i64> = (0..2000).map(|_| rng.i64(0..16)).collect();
+    let size = |hints: &[&[i64]]| column::encode(&values, hints, &job).unwrap().len();
+    assert!(size(&[&values]) < 100 && (1000..1100).contains(&size(&[])));
+    assert!(column::encode(&[1 << 32], &[], &job).is_err() && column::encode(&[1], &[&[]], &job).is_err());
+}

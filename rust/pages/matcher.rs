@@ -11,10 +11,12 @@ use super::Bitmap;
 pub const MARGIN: usize = 3;
 /// The widest and tallest print. With its margins, a row fits in one number.
 pub const LARGEST: usize = 120;
-/// How much of the edge may differ, in hundredths, if the prints were read as the same text, and if not.
-const FRINGE: [u32; 2] = [45, 28];
 /// Of the shapes of one size, only the latest are tried, so that noise takes linear time.
 const MOST_TRIED: usize = 256;
+
+/// How much of the edge may differ, in hundredths, if two prints were read as the same text, if one was not
+/// read, and if they were read as different texts.
+pub type Fringes = [u8; 3];
 
 struct Print {
     rows: Vec<u128>,
@@ -80,9 +82,9 @@ impl Matcher {
     /// Enters a print that is cut to its ink, at most [`LARGEST`] each way, and read as `text`, or else 0.
     ///
     /// Returns its shape's number, and where the print's corner lies in that shape's frame.
-    pub fn add(&mut self, ink: Bitmap<'_>, text: u32) -> (usize, [isize; 2]) {
+    pub fn add(&mut self, ink: Bitmap<'_>, text: u32, fringes: Fringes) -> (usize, [isize; 2]) {
         let (print, size) = (Print::new(ink), (ink.width, ink.height()));
-        let (number, [right, down]) = self.nearest(&print, size, text).unwrap_or_else(|| {
+        let (number, [right, down]) = self.nearest(&print, size, text, fringes).unwrap_or_else(|| {
             let width = ink.width + 2 * MARGIN;
             let votes = vec![0; width * print.rows.len()];
             self.shapes.push(Shape { first: print, width, text, votes, prints: 0 });
@@ -100,14 +102,22 @@ impl Matcher {
         (number, corner)
     }
 
-    fn nearest(&self, print: &Print, size: (usize, usize), text: u32) -> Option<(usize, [isize; 2])> {
+    fn nearest(
+        &self,
+        print: &Print,
+        size: (usize, usize),
+        text: u32,
+        fringes: Fringes,
+    ) -> Option<(usize, [isize; 2])> {
         let (mut best, mut least) = (None, u32::MAX);
         for wider in [0, -1, 1, -2, 2] {
             for taller in [0, -1, 1, -2, 2] {
                 let size = (size.0.wrapping_add_signed(wider), size.1.wrapping_add_signed(taller));
                 for &number in self.by_size.get(&size).into_iter().flatten().rev().take(MOST_TRIED) {
                     let Shape { first, text: read, .. } = &self.shapes[number];
-                    let fringe = FRINGE[usize::from(text == 0 || text != *read)];
+                    let fringe = u32::from(
+                        fringes[if text == 0 || *read == 0 { 1 } else { 2 * usize::from(text != *read) }],
+                    );
                     let limit = (print.edge.min(first.edge) * fringe / 100).min(print.area / 2) + 1;
                     if print.area.abs_diff(first.area) >= limit.min(least) {
                         continue;

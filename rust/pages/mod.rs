@@ -10,6 +10,8 @@
 pub mod bitmaps;
 pub mod blots;
 pub mod matcher;
+#[cfg(test)]
+mod tests;
 pub mod trace;
 
 /// A black and white picture, row by row from the top.

@@ -11,7 +11,7 @@ use super::io::PyContainer;
 use super::seam::{Runner, exclusive, guarded};
 use crate::coding::column;
 use crate::io::container::Writer;
-use crate::pages::matcher::{LARGEST, Matcher};
+use crate::pages::matcher::{Fringes, LARGEST, Matcher};
 use crate::pages::{Bitmap, bitmaps, blots, trace};
 use crate::{Error, Job, Result};
 
@@ -37,7 +37,8 @@ fn bitmap<'a>(ink: &'a PyReadonlyArray2<'_, bool>) -> PyResult<Bitmap<'a>> {
 /// A whole container of the kind `kind`.
 #[pyfunction]
 fn assemble(py: Python<'_>, kind: &str, sections: Vec<(String, PyBackedBytes)>) -> PyResult<Vec<u8>> {
-    let fill = |writer: &mut Writer<'_>| sections.iter().try_for_each(|(name, bytes)| writer.array(name, bytes));
+    let fill =
+        |writer: &mut Writer<'_>| sections.iter().try_for_each(|(name, bytes)| writer.array(name, bytes));
     Runner::single().run(py, |job| Writer::to_bytes(kind, job, fill))
 }
 
@@ -110,13 +111,18 @@ impl PyMatcher {
     }
 
     /// The shape's number, and the print's left and top in its frame.
-    fn add(&self, ink: PyReadonlyArray2<'_, bool>, text: u32) -> PyResult<(usize, isize, isize)> {
+    fn add(
+        &self,
+        ink: PyReadonlyArray2<'_, bool>,
+        text: u32,
+        fringes: Fringes,
+    ) -> PyResult<(usize, isize, isize)> {
         let ink = bitmap(&ink)?;
         guarded(|| {
             if ink.width.max(ink.height()) > LARGEST {
                 return Err(Error::Argument(format!("a print has at most {LARGEST} pixels each way")));
             }
-            let (number, [left, top]) = exclusive(&self.0, "the matcher")?.add(ink, text);
+            let (number, [left, top]) = exclusive(&self.0, "the matcher")?.add(ink, text, fringes);
             Ok((number, left, top))
         })
     }

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from pathlib import PurePath
-from typing import Any, Literal, NamedTuple, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,9 @@ from sutura._pages.progress import counted
 from sutura._pages.sheet import Sheet
 from sutura._pages.stored.reading import Store
 from sutura._sequences import FilePath, file_path
+
+if TYPE_CHECKING:
+    from sutura._pages.render import Renderer
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -159,7 +162,7 @@ class PageArchive:
         if not len(holders):
             return None
         nearest = holders[[np.hypot(*(_middles(boxes[holders]) - point).T).argmin()]]
-        return Word(*sheet.words(nearest), *boxes[nearest[0]].round(2).tolist())
+        return Word(sheet.words(nearest)[0], *boxes[nearest[0]].round(2).tolist())
 
     def text(self, page: int, box: Box | Sequence[float] | None = None) -> str:
         """A page's text line by line, or that of the words whose middle lies in the box x0, y0, x1, y1."""
@@ -205,7 +208,7 @@ class PageArchive:
         renderer.write_pdf(name, pages)
         return [name]
 
-    def _renderer(self, highlight: str | None) -> Any:
+    def _renderer(self, highlight: str | None) -> "Renderer":
         from sutura._pages.render import Renderer
 
         return Renderer(

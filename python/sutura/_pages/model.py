@@ -82,7 +82,7 @@ class Font(NamedTuple):
 
 
 class Glyph(NamedTuple):
-    """A shape that stands for some text. In its font's units, with y up, a bitmap's corner is at left, top."""
+    """A shape that stands for some text. A bitmap's corner is at `left` and `top`, with y up."""
 
     font: int
     text: str

@@ -11,7 +11,7 @@ from sutura._pages.extra import Image
 from sutura._pages.model import Box, Picture
 from sutura._pages.stored.records import DamageError, ensure
 
-_QUALITY = 60
+_QUALITY = 50
 _LONGEST_SIDE = 8192
 
 

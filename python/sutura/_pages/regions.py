@@ -10,7 +10,7 @@ _CELLS_A_SIDE = 1000
 
 
 def label(mask: Bools) -> tuple[NDArray[np.uint32], Ints]:
-    """For each pixel the number of its piece from 1, or 0, and for each piece its left, top, right, bottom."""
+    """For each pixel the number of its piece from 1, or 0, and for each piece its box."""
     labels, boxes = native.label(np.ascontiguousarray(mask))
     return labels.reshape(mask.shape), boxes.reshape(-1, 4)
 

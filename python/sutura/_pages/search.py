@@ -15,7 +15,7 @@ from sutura._pages.stored.reading import Store
 def spans(
     store: Store, sheet_of: Callable[[int], Sheet], query: str, only: int | None = None
 ) -> Iterator[tuple[int, Sheet, Ints]]:
-    """For each page from 0 that has the folded `query`, a row for each match with its first glyph and its end."""
+    """For each page from 0 that has the folded `query`, each match's first glyph and end."""
     if not query.strip():
         return
     found = (
@@ -62,7 +62,7 @@ def _by_pattern(
         pages = list(range(len(store.sides)))
     meanings = {"-": f"[-{SOFT_HYPHEN}]", "- ": f"(?:- |{SOFT_HYPHEN})"}
     tokens = re.findall("- (?!$)|.", query)
-    pattern = re.compile(f"{SOFT_HYPHEN}?".join(meanings.get(token, re.escape(token)) for token in tokens))
+    pattern = re.compile(f"{SOFT_HYPHEN}??".join(meanings.get(token, re.escape(token)) for token in tokens))
     for page in pages:
         sheet, places = sheet_of(page), []
         match = pattern.search(sheet.letters)
@@ -70,4 +70,4 @@ def _by_pattern(
             places.append((match.start(), match.end() - 1))
             match = pattern.search(sheet.letters, match.start() + 1)
         if places:
-            yield page, sheet, *ints(places).T
+            yield page, sheet, ints(places)[:, 0], ints(places)[:, 1]

@@ -1,11 +1,12 @@
 """A decoded page's text with its geometry, ready for questions."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sutura._pages.arrays import Floats, Ints, bounds, code_points, ints, owners
-from sutura._pages.folding import printed
 from sutura._pages.model import ASCENT, DESCENT, SOFT_HYPHEN
 from sutura._pages.stored.fonts import Fonts
 from sutura._pages.stored.reading import Text
@@ -39,9 +40,9 @@ class Sheet:
         )
         utf8_sizes = 1 + np.searchsorted([0x80, 0x800, 0x10000], points, "right")
         # For each byte of the page's record in the index, its letter.
-        self.letter_of = np.repeat(places + starts[hyphens].searchsorted(places, "right"), utf8_sizes).astype(
-            np.int32
-        )
+        self.letter_of: NDArray[Any] = np.repeat(
+            places + starts[hyphens].searchsorted(places, "right"), utf8_sizes
+        ).astype(np.int32)
 
         a, b, c, d = fonts.matrices[lettering.styles].T
         ems = fonts.advances[lettering.glyphs] / fonts.units[lettering.styles]
@@ -75,10 +76,12 @@ class Sheet:
     @cached_property
     def _printed(self) -> tuple[str, Ints, Ints]:
         """The text as it is read, and where each glyph starts and ends in that."""
-        used, places = np.unique(self.lettering.glyphs, return_inverse=True)
-        texts = np.array([printed(self._fonts.glyphs[glyph].text) for glyph in used.tolist()], object)
-        sizes = ints([len(text) for text in texts])[places]
-        spaced, is_spaced = texts[places], np.zeros(len(places), bool)
+        glyphs = self.lettering.glyphs
+        spaced, sizes, is_spaced = (
+            self._fonts.texts[glyphs],
+            self._fonts.text_sizes[glyphs],
+            np.zeros(len(glyphs), bool),
+        )
         is_spaced[self.lettering.words[1:] - 1] = self._spelling.spaced
         spaced[is_spaced] += " "
         starts = bounds(sizes + is_spaced)[:-1]

@@ -26,6 +26,7 @@ from sutura._pages.model import (
     Page,
     Picture,
     Rule,
+    Style,
     turned,
 )
 
@@ -51,7 +52,8 @@ class Document:
     def add(self, page: Page, highlights: Iterable[Box] = ()) -> None:
         images = [self._image(picture) for picture in page.artwork.pictures]
         content = [
-            f"1 0 0 -1 0 {numbers(page.height, digits=4)} cm q {numbers(1 / RULE_UNIT, 0, 0, 1 / RULE_UNIT, digits=4)} 0 0 cm",
+            f"1 0 0 -1 0 {numbers(page.height, digits=4)} cm",
+            f"q {1 / RULE_UNIT} 0 0 {1 / RULE_UNIT} 0 0 cm",
             *map(self._rule, page.artwork.rules),
             "Q",
             *(
@@ -68,12 +70,10 @@ class Document:
         stream = self._objects.add("", "\n".join(content).encode())
         stamps = [self._stamps[shape] for shape in np.unique(page.artwork.marks[:, 0]).tolist()]
         drawn = "".join(f"/X{number} {number} 0 R" for number in [*images, *stamps])
-        self._pages.append(
-            self._objects.add(
-                f"/Type/Page/Parent {self._tree} 0 R/MediaBox[0 0 {numbers(page.width, page.height, digits=4)}]"
-                f"/Resources<</Font {self._fonts} 0 R/ExtGState {self._states} 0 R/XObject<<{drawn}>>>>/Contents {stream} 0 R"
-            )
-        )
+        resources = f"/Resources<</Font {self._fonts} 0 R/ExtGState {self._states} 0 R/XObject<<{drawn}>>>>"
+        size = f"/MediaBox[0 0 {numbers(page.width, page.height, digits=4)}]"
+        entries = f"/Type/Page/Parent {self._tree} 0 R{size}{resources}/Contents {stream} 0 R"
+        self._pages.append(self._objects.add(entries))
 
     def finish(self) -> None:
         add = self._objects.add
@@ -154,8 +154,7 @@ class Document:
                         yield f"[{''.join(run)}]TJ"
                     style = self._supplies.styles[letter.style]
                     if current != (letter.style, font):
-                        yield f"{self._colours(style.colour, style.colour)} {_RENDERING_MODES[style.mode]} Tr"
-                        yield f"{numbers(_THICKENING_EMS * style.size)} w /F{font} {numbers(style.size, digits=6)} Tf"
+                        yield self._text_state(style, font)
                     matrix = (entry / MATRIX_UNIT / style.size for entry in style[1:5])
                     yield f"{numbers(*matrix, digits=6)} {numbers(letter.x, letter.y)} Tm"
                     inverse = MATRIX_UNIT / (style.a * style.d - style.b * style.c)
@@ -172,6 +171,10 @@ class Document:
         yield f"[{''.join(run)}]TJ ET" if run else "ET"
         yield from map(self._ornament, textless)
         yield "Q"
+
+    def _text_state(self, style: Style, font: int) -> str:
+        paint = f"{self._colours(style.colour, style.colour)} {numbers(_THICKENING_EMS * style.size)} w"
+        return f"{paint} {_RENDERING_MODES[style.mode]} Tr /F{font} {numbers(style.size, digits=6)} Tf"
 
     def _words(self, text: Lettering) -> Iterator[list[Letter]]:
         """Each line from left to right, as readers of PDFs expect, with an empty word for each space."""

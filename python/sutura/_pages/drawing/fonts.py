@@ -56,6 +56,12 @@ def to_unicode(mappings: Sequence[str]) -> bytes:
     ).encode()
 
 
+def composite(name: str, descendant: int, texts: int) -> str:
+    """The entries of a font whose codes are glyph numbers, given its objects."""
+    parts = f"/DescendantFonts[{descendant} 0 R]/ToUnicode {texts} 0 R"
+    return f"/Type/Font/Subtype/Type0/BaseFont/{name}/Encoding/Identity-H{parts}"
+
+
 class Subsets:
     """Gives glyphs their codes as they come. Code 1 of every font is a space."""
 
@@ -111,8 +117,7 @@ class Subsets:
         )
         texts = [" ", *(printed(glyph.text).replace(SOFT_HYPHEN, "-") for glyph in subset.glyphs)]
         mappings = [f"<{code:04x}> <{text.encode('utf-16-be').hex()}>" for code, text in enumerate(texts, 1)]
-        entries = f"/Encoding/Identity-H/DescendantFonts[{descendant} 0 R]/ToUnicode {add('', to_unicode(mappings))} 0 R"
-        add(f"/Type/Font/Subtype/Type0/BaseFont/{name}{entries}", number=subset.number)
+        add(composite(name, descendant, add("", to_unicode(mappings))), number=subset.number)
 
 
 def _width(glyph: Glyph, font: Font) -> int:

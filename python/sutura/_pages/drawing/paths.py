@@ -21,7 +21,7 @@ def of_glyph(glyph: Glyph, shape: Shape, units: int) -> Ints:
     if isinstance(shape, Outline):
         rows = shape.rows
     else:
-        rows = traced(shape) * [1, PIXEL // 2, -PIXEL // 2] + [0, glyph.left, glyph.top]
+        rows = traced(shape) * ints([1, PIXEL // 2, -PIXEL // 2]) + ints([0, glyph.left, glyph.top])
     return rounded(rows * np.array([1, EM / units, EM / units]))
 
 

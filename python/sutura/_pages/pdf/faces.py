@@ -7,7 +7,6 @@ ligatures, symbols and joined scripts. Those are then sought by their box among 
 import io
 import re
 import unicodedata
-from contextlib import closing
 from ctypes import c_float, c_int, c_size_t, c_ubyte, create_string_buffer
 from functools import cache
 from typing import Any
@@ -15,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from sutura._pages.arrays import Floats, Ints
-from sutura._pages.drawing.fonts import to_unicode
+from sutura._pages.drawing.fonts import composite, to_unicode
 from sutura._pages.drawing.objects import Objects
 from sutura._pages.extra import pypdfium2, raw
 from sutura._pages.model import EM, Font, Outline, Step
@@ -29,8 +28,7 @@ _ITALIC = re.compile(r"ital|obli|slant|-\w*it\b|^(cm|ec|sf)(bx)?(ti|mi|sl|itt)",
 _ITALIC_FLAG = 1 << 6
 # How far, in units, two boxes of one glyph may differ. PDFium adds a 64th to some heights.
 _SLACK = 22
-# Numbers past this many blank glyphs in a row are taken to be unused, unless the font says how many it has.
-_MOST_BLANKS = 256
+_MOST_TRIED = 64
 # The code points that stand for glyph numbers start here, and stop short of the surrogates.
 _FIRST_POINT, _MOST_GLYPHS = 0x100, 0xD700
 
@@ -48,32 +46,62 @@ class Face:
             angle.value or max(raw.FPDFFont_GetFlags(handle), 0) & _ITALIC_FLAG or _ITALIC.search(plain)
         )
         self.font = Font(plain, EM, bool(_BOLD.search(plain)), bool(is_italic))
-        self.is_replaced = raw.FPDFFont_GetIsEmbedded(handle) == 0 and not _STANDARD.match(plain)
         raw.FPDFFont_GetFontData(handle, None, 0, size)
         program = (c_ubyte * size.value)()
         raw.FPDFFont_GetFontData(handle, program, size.value, size)
-        self._handle, self._program = handle, bytes(program)
+        self._handle, self.program = handle, bytes(program)
+        # A Type 3 font counts as not embedded, but has no program to stand in for it either.
+        self.is_replaced = bool(
+            size.value and not raw.FPDFFont_GetIsEmbedded(handle) and not _STANDARD.match(plain)
+        )
         self.by_text = cache(self._by_text)
 
     def _by_text(self, text: str) -> tuple[Outline, int] | None:
         """The outline and advance that the font has for some text."""
         char, width = _LIGATURES.get(text, text), c_float()
-        if len(char) != 1 or not self._program or (rows := _outline(self._handle, ord(char))) is None:
+        if len(char) != 1 or not self.program or (rows := _outline(self._handle, ord(char))) is None:
             return None
         raw.FPDFFont_GetGlyphWidth(self._handle, ord(char), EM, width)
         return Outline.of(rows), round(width.value)
 
-    def by_box(self, box: Floats, matrix: Matrix, programs: dict[bytes, Any]) -> list[Outline]:
-        """The outlines that fit `box` when `matrix` is applied. `programs` keeps those of every font."""
-        if self._program not in programs:
-            outlines = _all_outlines(self._program) if self._program else []
-            programs[self._program] = (
-                outlines,
-                np.array([box_of(outline) for outline in outlines]).reshape(-1, 4),
-            )
-        outlines, boxes = programs[self._program]
-        errors = misfit(boxes, box, matrix)
-        return [outlines[at] for at in np.argsort(errors, kind="stable")[:16] if errors[at] < 1]
+
+class Program:
+    """A font loaded again, in a PDF that draws every glyph and gives its number a code point of its own."""
+
+    def __init__(self, program: bytes) -> None:
+        numbers, data = range(_glyph_count(program)), io.BytesIO()
+        objects = Objects(data.write, level=0)
+        add, tree = objects.add, objects.reserve()
+        descriptor = add(f"/Type/FontDescriptor/FontName/F/Flags 4/FontFile2 {add('', program)} 0 R")
+        inner = add(
+            f"/Type/Font/Subtype/CIDFontType2/BaseFont/F/CIDToGIDMap/Identity/FontDescriptor {descriptor} 0 R"
+        )
+        texts = add("", to_unicode([f"<{number:04x}> <{number + _FIRST_POINT:04x}>" for number in numbers]))
+        resources = f"/Resources<</Font<</F {add(composite('F', inner, texts))} 0 R>>>>"
+        content = add("", "".join(f"BT /F {EM} Tf <{number:04x}> Tj ET\n" for number in numbers).encode())
+        page = add(f"/Type/Page/Parent {tree} 0 R{resources}/Contents {content} 0 R")
+        add(f"/Type/Pages/Count 1/Kids[{page} 0 R]", number=tree)
+        objects.finish(add(f"/Type/Catalog/Pages {tree} 0 R"))
+        self._document = pypdfium2.PdfDocument(data.getvalue())
+        self._page = self._document[0]
+        self._boxes, sides = np.zeros((len(numbers), 4)), [c_float() for _ in range(4)]
+        for number in numbers:
+            if raw.FPDFPageObj_GetBounds(raw.FPDFPage_GetObject(self._page.raw, number), *sides):
+                self._boxes[number] = [side.value for side in sides]
+        self._font = raw.FPDFTextObj_GetFont(raw.FPDFPage_GetObject(self._page, 0))
+
+    def by_box(self, box: Floats, matrix: Matrix) -> list[Outline]:
+        """The outlines that fit `box` when `matrix` is applied, the best first."""
+        errors = misfit(self._boxes, box, matrix)
+        near = (at for at in np.argsort(errors, kind="stable")[:_MOST_TRIED].tolist() if errors[at] < 1)
+        found = ((errors[at], _outline(self._font, at + _FIRST_POINT)) for at in near)
+        outlines = [(error, Outline.of(rows)) for error, rows in found if rows is not None]
+        # The very glyph has the very box, unless the PDF stretches it.
+        exact = [outline for error, outline in outlines if error < 0.15]
+        return list(dict.fromkeys(exact or [outline for _, outline in outlines]))
+
+    def close(self) -> None:
+        self._document.close()
 
 
 def box_of(outline: Outline) -> Floats:
@@ -99,40 +127,13 @@ def _outline(font: Any, point: int) -> Ints | None:
     return None if rows is None or not len(rows) else rows[rows[:, 0] != Step.CLOSE]
 
 
-def _all_outlines(program: bytes) -> list[Outline]:
-    """Loads the font again, in a PDF that gives each glyph number a code point of its own."""
-    count, data = _glyph_count(program), io.BytesIO()
-    numbers = range(min(count or _MOST_GLYPHS, _MOST_GLYPHS))
-    objects = Objects(data.write, level=0)
-    add, tree = objects.add, objects.reserve()
-    descriptor = add(f"/Type/FontDescriptor/FontName/F/Flags 4/FontFile2 {add('', program)} 0 R")
-    inner = add(
-        f"/Type/Font/Subtype/CIDFontType2/BaseFont/F/CIDToGIDMap/Identity/FontDescriptor {descriptor} 0 R"
-    )
-    texts = add("", to_unicode([f"<{number:04x}> <{number + _FIRST_POINT:04x}>" for number in numbers]))
-    font = add(
-        f"/Type/Font/Subtype/Type0/BaseFont/F/Encoding/Identity-H/DescendantFonts[{inner} 0 R]/ToUnicode {texts} 0 R"
-    )
-    content = add("", b"BT /F 1 Tf <0001> Tj ET")
-    page = add(f"/Type/Page/Parent {tree} 0 R/Resources<</Font<</F {font} 0 R>>>>/Contents {content} 0 R")
-    add(f"/Type/Pages/Count 1/Kids[{page} 0 R]", number=tree)
-    objects.finish(add(f"/Type/Catalog/Pages {tree} 0 R"))
-    outlines, last = dict[Outline, None](), 0
-    with closing(pypdfium2.PdfDocument(data.getvalue())) as document, closing(document[0]) as loaded:
-        handle = raw.FPDFTextObj_GetFont(raw.FPDFPage_GetObject(loaded, 0))
-        for number in numbers:
-            if (rows := _outline(handle, number + _FIRST_POINT)) is not None:
-                outlines[Outline.of(rows)], last = None, number
-            elif not count and number - last > _MOST_BLANKS:
-                break
-    return list(outlines)
-
-
-def _glyph_count(program: bytes) -> int | None:
-    """What a TrueType or OpenType font's table `maxp` says. A subset of one may be mostly blanks."""
+def _glyph_count(program: bytes) -> int:
+    """At least the glyph numbers that a font uses."""
     if program[:4] in (b"\0\1\0\0", b"true", b"OTTO"):
         for entry in range(12, 12 + 16 * int.from_bytes(program[4:6]), 16):
             if program[entry : entry + 4] == b"maxp":
                 table = int.from_bytes(program[entry + 8 : entry + 12])
-                return int.from_bytes(program[table + 4 : table + 6])
-    return None
+                return min(max(int.from_bytes(program[table + 4 : table + 6]), 1), _MOST_GLYPHS)
+    # A compact font that is keyed by number keeps the numbers that it had before it was cut down.
+    is_keyed = program[:1] == b"\1" and b"\x0c\x1e" in program[:256]
+    return _MOST_GLYPHS if is_keyed else min(max(len(program) // 8, 1), _MOST_GLYPHS)

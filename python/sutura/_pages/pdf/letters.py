@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from ctypes import addressof, c_double
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from sutura._pages.arrays import Floats
 from sutura._pages.drawing import document
 from sutura._pages.drawing.fonts import Supplies
 from sutura._pages.extra import raw
+from sutura._pages.folding import RIGHT_TO_LEFT
 from sutura._pages.model import (
     ASCENT,
     EM,
@@ -32,7 +34,7 @@ from sutura._pages.model import (
     Style,
     Typecase,
 )
-from sutura._pages.pdf.faces import Face, box_of, misfit
+from sutura._pages.pdf.faces import Face, Program, box_of, misfit
 from sutura._pages.pdf.geometry import Matrix, colour
 from sutura._pages.stored.fonts import LONGEST_GLYPH_TEXT
 
@@ -72,10 +74,14 @@ class Letters:
 
     def __init__(self, case: Typecase, warn: Callable[[str], None]) -> None:
         self._case, self._warn = case, warn
-        self._programs: dict[bytes, Any] = {}
+        self._programs: dict[bytes, Program] = {}
+
+    def close(self) -> None:
+        for program in self._programs.values():
+            program.close()
 
     def of_page(self, page: Any, to_page: Matrix) -> list[Sort]:
-        """Those on the page, in the order of its content. A glyph whose outline was not found has no shape."""
+        """In the order of the page's content. A glyph whose outline was not found has no shape."""
         # PDFium may free a font with the last page that used it, and then reuse its address.
         faces, runs, known = dict[int, Face](), dict[int, _Run | None](), dict[Any, Glyph]()
         sorts, follows_space = list[Sort](), False
@@ -138,7 +144,11 @@ class Letters:
             return [], None
         if (found := run.face.by_text(text)) and misfit(box_of(found[0])[None], box, run.turn)[0] < 1:
             return [found[0]], found[1]
-        outlines = run.face.by_box(box, run.turn, self._programs)
+        if not (program := run.face.program):
+            return [], None
+        if program not in self._programs:
+            self._programs[program] = Program(program)
+        outlines = self._programs[program].by_box(box, run.turn)
         # A font that stands in is stretched to the widths of the missing one, so its boxes may not fit.
         return ([found[0]], found[1]) if found and not outlines else (outlines, None)
 
@@ -175,8 +185,18 @@ def _box(chars: Any, at: int) -> list[float]:
 def _readable(text: str) -> str:
     """Joins surrogates, and drops what a font without a map to Unicode gives in place of text."""
     whole = text.encode("utf-16", "surrogatepass").decode("utf-16", "ignore").replace("\xad", "-")
-    kept = (char for char in whole if unicodedata.category(char) != "Cc" and char not in "\ufffe\uffff")
-    return "".join(kept)[:LONGEST_GLYPH_TEXT]
+    kept = "".join(
+        char for char in whole if unicodedata.category(char) != "Cc" and char not in "\ufffe\uffff"
+    )
+    # PDFium reverses right-to-left text, and so a ligature's letters, unless it has expanded that itself.
+    if len(kept) > 1 and RIGHT_TO_LEFT.match(kept) and kept not in _expanded_ligatures():
+        kept = kept[::-1]
+    return kept[:LONGEST_GLYPH_TEXT]
+
+
+@cache
+def _expanded_ligatures() -> set[str]:
+    return {unicodedata.normalize("NFKC", chr(point)) for point in range(0xFB1D, 0xFEFD)}
 
 
 def _advance(chars: Any, at: int, run: _Run, origin: tuple[float, float]) -> int:

@@ -1,7 +1,7 @@
 """Takes one page of a PDF apart into text, rules and pictures.
 
 The parts are then drawn and compared with the original. Whatever differs becomes a picture, so that
-features which are not understood here, such as clipping, patterns and blending, are never lost.
+features which are not understood here, such as clipping, blending and annotations, are never lost.
 """
 
 import math
@@ -54,7 +54,8 @@ class PageReader:
 
     def __init__(self, page: Any, items: list[Item], sorts: list[Sort], case: Typecase) -> None:
         self._page, self._case, self._sorts = page, case, sorts
-        self._whole: Box = (0, 0, *page.get_size())
+        width, height = page.get_size()
+        self._whole: Box = (0, 0, width, height)
         self._items = [
             item for item in items if regions.overlap(np.array([item.box]), np.array(self._whole))[0]
         ]
@@ -113,7 +114,7 @@ class PageReader:
             differing = proof.differences(original, self._drawn(page, supplies, scale)) / scale
             if not len(differing):
                 return page
-            # The first guess is that something is missing behind the text, and the second that the text is wrong.
+            # The first guess is that something behind the text is wrong, and the second that the text is.
             if attempt:
                 boxes = np.array([sort.box for sort in self._sorts]).reshape(-1, 4)
                 for box in regions.joined(differing, _GAP):
@@ -156,7 +157,7 @@ class PageReader:
         return Page(*self._whole[2:], lettering, Artwork(rules + blanks))
 
     def _blank(self, region: Floats) -> Rule:
-        """A picture's white parts may be left out, so this hides the rules beneath. Its rim keeps seams away."""
+        """Hides the rules under a picture, whose white may be left out. It is smaller, to avoid seams."""
         left, top, right, bottom = rounded((region + np.array([1, 1, -1, -1]) / 2) * RULE_UNIT).tolist()
         rows = [
             (Step.MOVE, left, top),
@@ -214,7 +215,7 @@ def _lacks_shape(sort: Sort) -> bool:
 
 
 def _sizes_by_ink(sorts: list[Sort]) -> dict[Style, int]:
-    """By what to multiply each style. A Type 3 font has a matrix of its own, so its em may be far too small."""
+    """By what to multiply each style. A Type 3 font has a matrix of its own, so its em may be tiny."""
     tallest: dict[Style, float] = {}
     for sort in sorts:
         left, top, right, bottom = sort.box
@@ -225,6 +226,7 @@ def _sizes_by_ink(sorts: list[Sort]) -> dict[Style, int]:
 
 
 def _unseen(sort: Sort, factor: int) -> Sort:
-    style = Style(sort.style.font, *(entry * factor for entry in sort.style[1:5]), mode=Mode.UNSEEN)
+    a, b, c, d = (entry * factor for entry in sort.style[1:5])
+    style = Style(sort.style.font, a, b, c, d, mode=Mode.UNSEEN)
     glyph = sort.glyph._replace(shape=NO_SHAPE, advance=round(sort.glyph.advance / factor))
     return sort._replace(glyph=glyph, style=style)

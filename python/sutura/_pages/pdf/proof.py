@@ -27,7 +27,7 @@ def differences(original: Pixels, drawn: Pixels) -> Floats:
     for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
         cell = gaps[row * _CELL : (row + 1) * _CELL, column * _CELL : (column + 1) * _CELL]
         differs[row, column] |= bool((cell.max(axis=2) > _CELL_LEVELS).mean() > 0.9)
-    return regions.label(differs)[1] * float(_CELL)
+    return (regions.label(differs)[1] * _CELL).astype(np.float64)
 
 
 def _stands_out(own: Pixels, other: Pixels, y: np.ndarray, x: np.ndarray, levels: int) -> Bools:

@@ -16,8 +16,6 @@ from sutura._pages.scan.files import USUAL_DPI, Scan, check_pixels
 from sutura._pages.scan.prints import Prints
 
 _MOST_SCAN_PIXELS = 1 << 25
-# Links and pop-up notes draw nothing.
-_UNDRAWN = (raw.FPDF_ANNOT_LINK, raw.FPDF_ANNOT_POPUP)
 _REPAIR = "get it again, or repair it with `qpdf IN.pdf OUT.pdf`"
 
 
@@ -45,8 +43,6 @@ class Pdf:
                     raise FormatError(f"{name}: the PDF is encrypted; {remedy}") from None
                 raise FormatError(f"{name}: the PDF is broken or has no pages; {_REPAIR}") from None
             self.count = len(self._document)
-            if raw.FPDF_GetFormType(self._document) == raw.FORMTYPE_ACRO_FORM:
-                self._document.init_forms()
             if (
                 not raw.FPDF_DocumentHasValidCrossReferenceTable(self._document)
                 and b"%%EOF" not in data[-2048:]
@@ -56,6 +52,7 @@ class Pdf:
 
     def close(self) -> None:
         with raster.PDFIUM:
+            self._letters.close()
             self._document.close()
 
     def page(self, number: int, ocr: str) -> Page | Scan:
@@ -76,27 +73,11 @@ class Pdf:
 
     @contextmanager
     def _loaded(self, number: int) -> Iterator[Any]:
-        """The page, with its annotations and filled fields made part of it."""
         try:
-            page = self._document[number]
-            if _has_drawn_annotations(page):
-                raw.FPDFPage_Flatten(page, raw.FLAT_NORMALDISPLAY)
-                page.close()
-                page = self._document[number]
-            with closing(page):
+            with closing(self._document[number]) as page:
                 yield page
         except pypdfium2.PdfiumError:
             raise FormatError(f"{self._name}: page {number + 1} of the PDF is broken; {_REPAIR}") from None
-
-
-def _has_drawn_annotations(page: Any) -> bool:
-    for at in range(raw.FPDFPage_GetAnnotCount(page)):
-        annotation = raw.FPDFPage_GetAnnot(page, at)
-        subtype = raw.FPDFAnnot_GetSubtype(annotation)
-        raw.FPDFPage_CloseAnnot(annotation)
-        if subtype not in _UNDRAWN:
-            return True
-    return False
 
 
 def _scan(where: str, page: Any, dpi: float) -> Scan:

@@ -11,7 +11,7 @@ import numpy as np
 from sutura._errors import Error, FormatError
 from sutura._pages import pictures
 from sutura._pages.arrays import Pixels
-from sutura._pages.extra import Image, ImageOps
+from sutura._pages.extra import Image, ImageOps, UnidentifiedImageError
 from sutura._pages.model import LONGEST_SIDE, MOST_PIXELS, POINTS_AN_INCH
 
 MAGICS = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -34,7 +34,8 @@ class Scan(NamedTuple):
 def check_pixels(where: str, width: int, height: int) -> None:
     if width * height > MOST_PIXELS:
         raise FormatError(
-            f"{where}: has a picture of {width:,} by {height:,} pixels, over the limit of {MOST_PIXELS:,}; scale it down"
+            f"{where}: has a picture of {width:,} by {height:,} pixels, "
+            f"over the limit of {MOST_PIXELS:,}; scale it down"
         )
 
 
@@ -87,7 +88,8 @@ class Scans:
     @contextmanager
     def _decoding(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
+            # Pillow warns of metadata that is not used here, and of sizes that are checked here.
+            with warnings.catch_warnings(action="ignore"):
                 yield
         except Error:
             raise
@@ -96,7 +98,7 @@ class Scans:
                 f"{self._name}: has a picture over the limit of {MOST_PIXELS:,} pixels; scale it down"
             ) from None
         except (OSError, EOFError, SyntaxError, ValueError, TypeError, KeyError, struct.error) as error:
-            cause = "" if isinstance(error, Image.UnidentifiedImageError) else f" ({error})"
+            cause = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
             raise FormatError(f"{self._name}: the picture is broken{cause}; get or save it again") from None
 
 

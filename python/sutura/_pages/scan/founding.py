@@ -6,6 +6,8 @@ glyphs that keep appearing in the same words are one font.
 
 import math
 from collections import Counter, defaultdict
+from itertools import islice
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -76,25 +78,23 @@ def set_text(pages: list[Scanned], shapes: Shapes, case: Typecase) -> None:
     slopes, tops = _baselines(prints, len(keys), len(pages))
     lefts, advances = _spacing(prints, ints([bitmap.width for bitmap in bitmaps]))
     fonts = [case.fonts.number(font) for font in _fonts(prints, [text for _, text in keys], bitmaps)]
-    glyphs = [
-        case.glyphs.number(Glyph(font, text, shape, *metrics))
-        for font, (shape, text), *metrics in zip(
-            fonts, keys, advances.tolist(), lefts.tolist(), tops.tolist(), strict=True
-        )
-    ]
+    metrics = list(zip(advances.tolist(), lefts.tolist(), tops.tolist(), strict=True))
     x, y = prints.left - lefts[prints.glyph] / PIXEL, prints.top + tops[prints.glyph] / PIXEL
     placed = zip(prints.glyph.tolist(), x.tolist(), y.tolist(), strict=True)
     for scanned, slope in zip(pages, slopes.tolist(), strict=True):
         setter, lines = _Setter(scanned, case), []
         for row, line in zip(scanned.rows, scanned.lines, strict=True):
             words = []
-            for word, pieces, colour in line:
-                letters = []
-                for _, (glyph, *origin) in zip(pieces, placed, strict=False):
-                    em = case.fonts.items[fonts[glyph]].units / PIXEL
-                    letters.append(setter.letter(glyphs[glyph], origin, (em, 0, 0, -em), colour))
+            for word, pieces in line:
+                own, letters = list(islice(placed, len(pieces))), []
+                # Readers of PDFs end a word where its size changes, so a word has one font.
+                font = mode(fonts[key] for key, _, _ in own) if own else 0
+                for piece, (key, *origin) in zip(pieces, own, strict=True):
+                    glyph = case.glyphs.number(Glyph(font, piece.text, keys[key][0], *metrics[key]))
+                    em = case.fonts.items[font].units / PIXEL
+                    letters.append(setter.letter(glyph, origin, (em, 0, 0, -em), piece.colour))
                 words.append(letters or setter.unseen(word, row))
-            lines.append(Line(setter.angle(row, slope), words))
+            lines += [Line(setter.angle(row, slope), words)] if words else []
         scanned.page.lettering = Lettering.of(lines)
         scanned.page.grain = min(_GRAIN * setter.scale, _MOST_GRAIN_POINTS)
 
@@ -118,8 +118,8 @@ class _Setter:
     ) -> Letter:
         font, _, shape = self._case.glyphs.items[glyph][:3]
         along, up = (complex(*matrix[at : at + 2]) * self._turn * MATRIX_UNIT for at in (0, 2))
-        entries = (round(entry) for entry in (along.real, along.imag, up.real, up.imag))
-        style = Style(font, *entries, colour, Mode.UNSEEN if shape == NO_SHAPE else Mode.FILLED)
+        a, b, c, d = (round(entry) for entry in (along.real, along.imag, up.real, up.imag))
+        style = Style(font, a, b, c, d, colour, Mode.UNSEEN if shape == NO_SHAPE else Mode.FILLED)
         point = self._corner + complex(*origin) * self._turn
         return Letter(glyph, self._case.styles.number(style), point.real, point.imag)
 
@@ -128,12 +128,8 @@ class _Setter:
         (left, top, right, bottom), font = word.box, self._case.fonts.number(_UNSEEN_FONT)
         if row.is_sideways:
             left, right = min(other.box[0] for other in row.words), max(other.box[2] for other in row.words)
-            start, length, heading, em = (
-                complex(left + ASCENT * (right - left), bottom),
-                bottom - top,
-                -1j,
-                right - left,
-            )
+            start, length, heading = complex(left + ASCENT * (right - left), bottom), bottom - top, -1j
+            em = float(right - left)
         else:
             start, length, heading = complex(left, row.baseline + row.slope * left), right - left, 1
             em = row.height / _LINE_EMS
@@ -156,7 +152,7 @@ def _gathered(pages: list[Scanned], shapes: Shapes) -> tuple[list[tuple[int, str
         table = []
         for row, line in zip(scanned.rows, scanned.lines, strict=True):
             for word in line:
-                for text, shape, x, y in word.pieces:
+                for text, shape, x, y, _ in word.pieces:
                     glyph, left, top = (
                         keys.number((numbers[shape], text)),
                         x + boxes[shape][0],
@@ -247,7 +243,7 @@ def _fonts(prints: _Prints, texts: list[str], bitmaps: list[Bitmap]) -> list[Fon
 
 
 def _families(prints: _Prints, texts: list[str], uses: Ints) -> list[int]:
-    """Each glyph takes on the family that most of its neighbours have. Punctuation, being shared, has no say."""
+    """Each glyph takes most of its neighbours' family. Punctuation, being shared, has no say."""
     neighbours = defaultdict[int, Counter[int]](Counter)
     for distance in 1, 2:
         pairs = np.stack([prints.glyph[:-distance], prints.glyph[distance:]], axis=1)

@@ -1,5 +1,6 @@
 """Splits a picture of a page into its paper, the ink on it, and the photographs that are neither."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,12 @@ from sutura._pages.model import POINTS_AN_INCH, Picture
 # The paper is known in cells of this many pixels each way. What is thinner than `_STROKE_CELLS` is not paper.
 _CELL, _STROKE_CELLS = 4, 9
 # Of 255 levels: the least contrast of ink, the least that tells two shades apart, and what passes for white.
-_CONTRAST, _SHADE, _WHITE = 56, 22, 247
+_CONTRAST, _SHADE, _WHITE = 56, 22, 251
 # A photograph has at least this many cells that paper and ink do not explain.
 _LEAST_PHOTO_CELLS = 60
-_PAPER_QUALITY, _PHOTO_QUALITY = 30, 50
+_PAPER_QUALITY = 80
+# In pixels. More would melt the dots better, and small letters with them.
+_DESCREEN_RADIUS = 1.3
 
 
 class Ink(NamedTuple):
@@ -51,24 +54,25 @@ def split(pixels: Pixels, dpi: float, corner: Floats) -> Layers:
         if halftone is None:
             labels, boxes = regions.label(pixels == 0)
             return Layers(Ink(labels, boxes, np.zeros((len(boxes), 3), np.int64)), [], pixels)
-        pixels = np.where(
-            halftone, np.asarray(Image.fromarray(pixels).filter(ImageFilter.GaussianBlur(1.3))), pixels
-        )
+        blurred = Image.fromarray(pixels).filter(ImageFilter.GaussianBlur(_DESCREEN_RADIUS))
+        pixels = np.where(halftone, np.asarray(blurred), pixels)
     planes = np.atleast_3d(pixels)
     coarse = _reduced(pixels)
     paper = _filtered(_filtered(coarse, _STROKE_CELLS, np.maximum), _STROKE_CELLS, np.minimum)
     depth = _depth(planes, paper)
-    deepest = _enlarged(_filtered(_cells(depth).max(axis=(1, 3)), 3, np.maximum), depth.shape)
-    is_ink = (depth >= deepest - deepest // 2) & (deepest >= _CONTRAST)
+    deepest = _enlarged(_filtered(_per_cell(depth, np.maximum), 3, np.maximum), depth.shape)
+    # A little under half of the depth nearby, which keeps hairlines.
+    is_ink = (depth >= deepest // 2 - deepest // 32) & (deepest >= _CONTRAST)
     ink = _coloured(is_ink, planes, depth >= deepest - deepest // 4)
 
     found, scale = list[Picture](), POINTS_AN_INCH / dpi
     for cells in _photographs(coarse, paper, ink, is_ink):
         left, top, right, bottom = sides = np.minimum(ints(cells) * _CELL, depth.shape[::-1] * 2)
         box = tuple((sides * scale + np.tile(corner, 2)).tolist())
-        found += pictures.encode(pictures.simplest(pixels[top:bottom, left:right]), box, _PHOTO_QUALITY)
+        found += pictures.encode(pictures.simplest(pixels[top:bottom, left:right]), box)
         is_ink[top:bottom, left:right] = False
-        paper[top // _CELL + 1 : bottom // _CELL - 1, left // _CELL + 1 : right // _CELL - 1] = 255
+        # What a photograph hides may as well be cheap.
+        paper[top // _CELL : -(-bottom // _CELL), left // _CELL : -(-right // _CELL)] = _usual(paper)
     if found:
         ink = _coloured(is_ink, planes, depth >= deepest - deepest // 4)
     return Layers(ink, _backdrop(paper, _CELL * scale, corner) + found, 255 - depth)
@@ -78,18 +82,20 @@ def _halftone(ink: Bools) -> Bools | None:
     """Where a black and white picture shows greys by scattered dots, if anywhere."""
     padded = np.pad(ink, 1, "edge").view(np.uint8)
     around = padded[:-2, 1:-1] + padded[2:, 1:-1] + padded[1:-1, :-2] + padded[1:-1, 2:]
-    is_alone = np.where(ink, around == 0, around == 4)
-    if np.count_nonzero(is_alone) < 100:
+    unlike = np.where(ink, 4 - around, around)
+    if np.count_nonzero(unlike == 4) < 100:
         return None
-    counts = _filtered(_cells(is_alone).sum(axis=(1, 3), dtype=np.uint8), 3, np.add)
-    zones = _filtered(_filtered(counts >= 4, 5, np.maximum), 3, np.minimum)
+    # Pixels with no neighbour of their own kind, and with at most one, in the cells around.
+    alone, loose = (_filtered(_per_cell((unlike >= n).view(np.uint8), np.add), 3, np.add) for n in (4, 3))
+    zones = _filtered(_filtered((alone >= 2) & (alone + loose >= 8), 5, np.maximum), 3, np.minimum)
     return _enlarged(zones, ink.shape) if np.count_nonzero(zones) > 200 else None
 
 
-def _cells(values: NDArray[np.generic]) -> np.ndarray:
-    """Indexed by a cell's row, the row within it, its column and the column within it."""
+def _per_cell(values: Pixels, combine: np.ufunc) -> Pixels:
+    """Combines the pixels of each cell."""
     padded = np.pad(values, [(0, -side % _CELL) for side in values.shape], "edge")
-    return padded.reshape(len(padded) // _CELL, _CELL, -1, _CELL)
+    rows = reduce(combine, (padded[at::_CELL] for at in range(_CELL)))
+    return np.asarray(reduce(combine, (rows[:, at::_CELL] for at in range(_CELL))))
 
 
 def _reduced(pixels: Pixels) -> Pixels:
@@ -140,7 +146,7 @@ def _photographs(coarse: Pixels, paper: Pixels, ink: Ink, is_ink: Bools) -> Floa
         errors = _reduced(painted)[..., 0].astype(np.int16) - coarse[..., channel]
         worst = np.maximum(worst, np.abs(_filtered(errors, 3, np.add)) // 9)
     is_wrong = worst > _SHADE
-    usual = np.median(paper[::4, ::4].reshape(-1, paper.shape[2]), axis=0)
+    usual = _usual(paper)
     # Dark paper is no paper, and its edges would be blurred.
     is_wrong |= paper.max(axis=2) < usual.max() / 2
     is_tinted = np.abs(paper - usual.astype(np.int16)).max(axis=2) > _SHADE
@@ -149,6 +155,11 @@ def _photographs(coarse: Pixels, paper: Pixels, ink: Ink, is_ink: Bools) -> Floa
         np.bincount(cells.ravel(), minlength=len(boxes) + 1)[1:] for cells in (labels[is_wrong], labels)
     )
     return regions.joined(boxes[(wrong >= _LEAST_PHOTO_CELLS) & (wrong > areas / 30)].astype(float), 4)
+
+
+def _usual(paper: Pixels) -> Floats:
+    """The colour of the bare paper, which is taken to be at least a quarter of it."""
+    return np.asarray(np.quantile(paper[::4, ::4].reshape(-1, paper.shape[2]), 0.75, axis=0))
 
 
 def _backdrop(paper: Pixels, scale: float, corner: Floats) -> list[Picture]:

@@ -1,5 +1,6 @@
 """Gathers the prints of each shape across all pages, so that a shape is stored once."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,15 @@ from sutura._pages.arrays import Bools, Ints, ints
 from sutura._pages.model import BLACK, Bitmap, Numbered, Typecase
 from sutura._pages.scan.layers import Ink
 
-# Of 255 levels in a channel: inks this near are the same.
-_SAME_INK = 56
+# Of 255 levels: inks are the same within this in lightness and in hue, and a grey below the last is black.
+_SAME_LIGHTNESS, _SAME_HUE, _DARK = 44, 22, 112
 # Blots this small each way are specks. Many of them close together take less as one bitmap.
 _SPECK, _CROWD, _CROWD_GAP = 4, 40, 16
 _ROW_GAP = 6
+# How much of two prints' edges may differ, in hundredths, if OCR read them alike, not both, or unlike.
+_FRINGES = 45, 20, 8
+# These differ by little more than a fringe, and OCR confuses them too.
+_LOOKALIKES, _LOOKALIKE_FRINGES = frozenset("1lI|0O"), (14, 8, 4)
 
 
 class Shapes(NamedTuple):
@@ -32,28 +37,24 @@ class Prints:
         self._texts.number("")
         # These are too large to match, and have negative numbers.
         self._large = Numbered[Bitmap]()
-        self._inks = [(0, 0, 0)]
+        self._inks: list[Sequence[int]] = [(0, 0, 0)]
 
     def add(self, ink: Bools, left: int, top: int, text: str = "") -> tuple[int, int, int]:
         """The print's shape, left and top."""
         if max(ink.shape) > native.Matcher.LARGEST:
             return -1 - self._large.number(Bitmap.of(ink)), left, top
-        shape, x, y = self._matcher.add(np.ascontiguousarray(ink), self._texts.number(text))
+        fringes = _LOOKALIKE_FRINGES if text in _LOOKALIKES else _FRINGES
+        shape, x, y = self._matcher.add(np.ascontiguousarray(ink), self._texts.number(text), fringes)
         return shape, left - x, top - y
 
     def colour(self, rgb: Ints) -> int:
         """The nearest of the inks so far, or a new one. A dark grey is black that was printed thinly."""
-        red, green, blue = rgb.tolist()
-        if (
-            max(red, green, blue) < 2 * _SAME_INK
-            and max(red, green, blue) - min(red, green, blue) < _SAME_INK / 2
-        ):
+        own = tuple(rgb.tolist())
+        if max(own) < _DARK and max(own) - min(own) < 2 * _SAME_HUE:
             return BLACK
-        distance, ink = min(
-            (max(abs(red - r), abs(green - g), abs(blue - b)), (r, g, b)) for r, g, b in self._inks
-        )
-        if distance > _SAME_INK:
-            self._inks.append(ink := (red, green, blue))
+        distance, ink = min((_distance(own, ink), ink) for ink in self._inks)
+        if distance > 1:
+            self._inks.append(ink := own)
         return int.from_bytes(bytes(ink))
 
     def marks(self, ink: Ink, is_left: Bools | None = None) -> Ints:
@@ -86,6 +87,13 @@ class Prints:
             numbers.append(case.shapes.number(Bitmap.of(frame[top:bottom, left:right])))
             boxes.append((left, top, right, bottom))
         return Shapes(ints(numbers), ints(boxes).reshape(-1, 4))
+
+
+def _distance(first: Sequence[int], second: Sequence[int]) -> float:
+    """Up to 1 for inks that pass for the same. Thin strokes come out lighter, so lightness counts less."""
+    gaps = [a - b for a, b in zip(first, second, strict=True)]
+    lighter = sum(gaps) / 3
+    return max(abs(lighter) / _SAME_LIGHTNESS, *(abs(gap - lighter) / _SAME_HUE for gap in gaps))
 
 
 def settle(marks: Ints, shapes: Shapes) -> None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sutura._pages import regions
 from sutura._pages.arrays import ints
 from sutura._pages.model import Artwork, Page, Typecase
 from sutura._pages.scan import founding, layers, words
@@ -16,7 +17,7 @@ from sutura._pages.scan.tesseract import Reading, Row, Tesseract
 
 # A page is read again, turned, if less than this share of its letters lie in upright words of confidence 80.
 _UPRIGHT_SHARE, _CONFIDENT = 0.35, 80
-_LEAST_BLOTS = 12
+_LEAST_BLOTS, _LEAST_LETTER_PIXELS = 12, 10
 
 
 class _Waiting(NamedTuple):
@@ -71,29 +72,30 @@ class Scanner:
 
     def _upright(self, waiting: _Waiting) -> tuple[int, list[Row]]:
         """The quarter turns anticlockwise after which the page reads best, and what it then says."""
-        (scan, _, split, reading), best = waiting, 0
+        scan, _, split, reading = waiting
         assert self._tesseract
-        readings = {0: reading.rows()}
+        best, rows = 0, reading.rows()
+        sure, read = _blots_read(rows, split.ink)
         for turns in (3, 1, 2) if len(split.ink.boxes) >= _LEAST_BLOTS else ():
-            sure, read = _letters(readings[best])
             if sure > _UPRIGHT_SHARE * read:
                 break
-            readings[turns] = self._tesseract.start(
-                scan.where, np.rot90(split.legible, turns), scan.dpi
-            ).rows()
-            best = turns if _letters(readings[turns])[0] > 2 * sure + 5 else best
-        sure, read = _letters(readings[best])
+            other = self._tesseract.start(scan.where, np.rot90(split.legible, turns), scan.dpi).rows()
+            if (counts := _blots_read(other, _turned(split.ink, turns)))[0] > 2 * sure + 5:
+                best, rows, (sure, read) = turns, other, counts
         if sure < _UPRIGHT_SHARE * read and read > 100:
-            self._warn(
-                f"{scan.where}: Tesseract is unsure of most words; check that --language {self._language} is right"
-            )
-        return best, readings[best]
+            remedy = f"check that --language {self._language} is right"
+            self._warn(f"{scan.where}: Tesseract is unsure of most words; {remedy}")
+        return best, rows
 
 
-def _letters(rows: list[Row]) -> tuple[int, int]:
-    """How many were read upright and with confidence, and how many in all."""
+def _blots_read(rows: list[Row], ink: Ink) -> tuple[int, int]:
+    """How many blots of a letter's size were read upright and with confidence, and how many at all."""
+    boxes = ink.boxes[(ink.boxes[:, 2:] - ink.boxes[:, :2]).max(axis=1) >= _LEAST_LETTER_PIXELS]
     counts = [
-        (sum(map(str.isalnum, word.text)), word.confidence >= _CONFIDENT and not row.is_sideways)
+        (
+            int(regions.overlap(boxes, np.array(word.box)).sum()),
+            word.confidence >= _CONFIDENT and not row.is_sideways,
+        )
         for row in rows
         for word in row.words
     ]

@@ -25,7 +25,7 @@ class Word(NamedTuple):
 
 
 class Row(NamedTuple):
-    """A line. Its baseline is y = `baseline` + `slope` x, and `height` reaches from descenders to ascenders."""
+    """A line on y = `baseline` + `slope` x. Its `height` reaches from descenders to ascenders."""
 
     words: list[Word]
     baseline: float
@@ -118,10 +118,10 @@ def _rows(hocr: bytes) -> list[Row]:
             if text and left < right and top < bottom:
                 words.append(Word(text, (left, top, right, bottom), facts["x_wconf"][0]))
         facts = _facts(line)
-        (left, top, _, bottom), (slope, offset) = facts["bbox"], facts.get("baseline", (0, 0))
-        height = max(facts.get("x_size", [bottom - top])[0], 4)
+        (start, high, _, low), (slope, offset) = facts["bbox"], facts.get("baseline", (0, 0))
+        height = max(facts.get("x_size", [low - high])[0], 4)
         if words:
-            rows.append(Row(words, bottom + offset - slope * left, slope, height, "textangle" in facts))
+            rows.append(Row(words, low + offset - slope * start, slope, height, "textangle" in facts))
     return rows
 
 

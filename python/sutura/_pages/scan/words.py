@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sutura._pages import regions
 from sutura._pages.arrays import Bools, Ints
 from sutura._pages.folding import RIGHT_TO_LEFT, breaks_word
 from sutura._pages.model import SOFT_HYPHEN
+from sutura._pages.scan import leaders
 from sutura._pages.scan.layers import Ink
 from sutura._pages.scan.prints import Prints
 from sutura._pages.scan.tesseract import Row, Word
@@ -18,6 +18,7 @@ from sutura._pages.scan.tesseract import Row, Word
 SURE = 50
 # The most characters that one piece of ink may stand for, and the longest word that is cut into glyphs.
 _MOST_JOINED, _LONGEST = 6, 100
+_OTHER_HUE = 80
 _NARROW, _WIDE = set("ijlI1frt.,:;'|!()[]-\u2018\u2019"), set("mwMW@%\u2014")
 
 
@@ -28,6 +29,7 @@ class Piece(NamedTuple):
     shape: int
     left: int
     top: int
+    colour: int
 
 
 class Inked(NamedTuple):
@@ -35,7 +37,6 @@ class Inked(NamedTuple):
 
     word: Word
     pieces: list[Piece]
-    colour: int
 
 
 def inked(rows: list[Row], ink: Ink, prints: Prints) -> tuple[list[list[Inked]], Bools]:
@@ -44,25 +45,35 @@ def inked(rows: list[Row], ink: Ink, prints: Prints) -> tuple[list[list[Inked]],
     middles = (ink.boxes[:, :2] + ink.boxes[:, 2:]) / 2
     for row in rows:
         rise = (row.baseline + row.slope * middles[:, 0] - middles[:, 1]) / row.height
-        near, line = np.flatnonzero((rise > -0.4) & (rise < 1.1)), []
-        for word in row.words:
+        near, line = np.flatnonzero((rise > -0.4) & (rise < 1.1) & is_left), []
+        for word, blots in leaders.words_with_blots(row, ink.boxes, near):
             if word is row.words[-1] and breaks_word(word.text[-2:-1], word.text[-1]):
                 word = word._replace(text=word.text[:-1] + SOFT_HYPHEN)
-            is_inside = regions.inside(ink.boxes[near], np.array(word.box) + np.array([-2, -2, 2, 2]))
-            blots, letters = near[is_inside & is_left[near]], _letters(word.text)
-            stacks = _stacks(ink.boxes, blots) if word.confidence >= SURE and not row.is_sideways else []
-            if not len(letters) / _MOST_JOINED <= len(stacks) <= min(2 * len(letters) + 1, _LONGEST):
-                line.append(Inked(word, [], 0))
-                continue
-            is_left[blots] = False
-            cuts = [ink.of(stack) for stack in (stacks[::-1] if RIGHT_TO_LEFT.search(word.text) else stacks)]
-            texts = _shared_out(letters, [pixels.shape[1] for pixels, _, _ in cuts])
-            pieces = [Piece(text, *prints.add(*cut, text)) for text, cut in zip(texts, cuts, strict=True)]
-            line.append(
-                Inked(word, pieces, prints.colour(np.sort(ink.colours[blots], axis=0)[len(blots) // 2]))
-            )
+            is_sure, blots = word.confidence >= SURE and not row.is_sideways, blots[is_left[blots]]
+            line.append(Inked(word, _pieces(word.text, blots, ink, prints) if is_sure else []))
+            is_left[blots] = not line[-1].pieces
         lines.append(line)
     return lines, is_left
+
+
+def _pieces(text: str, blots: Ints, ink: Ink, prints: Prints) -> list[Piece]:
+    """None, if the ink cannot be these letters."""
+    letters, stacks = _letters(text), _stacks(ink.boxes, blots)
+    if not len(letters) / _MOST_JOINED <= len(stacks) <= min(2 * len(letters) + 1, _LONGEST):
+        return []
+    stacks = stacks[::-1] if RIGHT_TO_LEFT.search(text) else stacks
+    cuts, pieces = [ink.of(stack) for stack in stacks], []
+    weighted = ink.colours[blots].repeat(ink.boxes[blots, 3] - ink.boxes[blots, 1], axis=0)
+    usual = np.sort(weighted, axis=0)[len(weighted) // 2]
+    colour = prints.colour(usual)
+    for part, cut, stack in zip(
+        _shared_out(letters, [cut[0].shape[1] for cut in cuts]), cuts, stacks, strict=True
+    ):
+        # A word has one colour, but for letters that clearly have another hue.
+        own = ink.colours[stack[0]]
+        is_other = np.ptp(own - usual) > _OTHER_HUE
+        pieces.append(Piece(part, *prints.add(*cut, part), prints.colour(own) if is_other else colour))
+    return pieces
 
 
 def _letters(text: str) -> list[str]:

@@ -27,9 +27,12 @@ def put(record: Writer, artwork: Artwork) -> None:
     if len(artwork.marks):
         record.number(round(artwork.dpi * DPI_UNIT))
         # A page uses few of all the shapes, so it lists them, and its marks point into that list.
-        used, shapes = np.unique(artwork.marks[:, 0], return_inverse=True)
+        used, firsts, shapes = np.unique(artwork.marks[:, 0], return_index=True, return_inverse=True)
         record.table(np.diff(used, prepend=0), 1)
-        record.column(shapes)
+        # The shapes that are new on this page end the list in order, so a 0 can stand for the next of them.
+        pointers = shapes + 1
+        pointers[firsts[np.flatnonzero(np.diff(firsts, prepend=len(shapes)) < 0)[-1] :]] = 0
+        record.column(pointers)
         for moves in np.diff(artwork.marks[:, 1:3], axis=0, prepend=0).T:
             record.column(moves, *_mark_hints(shapes))
         record.column(artwork.marks[:, 3], shapes)
@@ -47,7 +50,9 @@ def take(record: Reader, pen_count: int, bitmaps: range) -> Artwork:
         artwork.dpi = record.number(1 << 32) / DPI_UNIT
         ensure(artwork.dpi)
         used = within(record.table(1).cumsum(), bitmaps.start, bitmaps.stop)
-        shapes = within(record.column(count), 0, len(used))
+        shapes = record.column(count) - 1
+        shapes[shapes < 0] = np.arange(len(used) - np.count_nonzero(shapes < 0), len(used))
+        within(shapes, 0, len(used))
         x, y = (record.column(count, *_mark_hints(shapes)).cumsum() for _ in range(2))
         artwork.marks = np.stack(
             [used[shapes], x, y, within(record.column(count, shapes), 0, 1 << 32)], axis=1

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sutura._pages.arrays import Bools, Floats, Ints, code_points, ints, medians, owners, rounded
+from sutura._pages.folding import printed
 from sutura._pages.model import MATRIX_UNIT, NO_SHAPE, Font, Glyph, Lettering, Mode, Style
 from sutura._pages.stored.records import Reader, Writer, cut_text, ensure, within
 
@@ -35,7 +37,7 @@ class Fonts:
     @cached_property
     def matrices(self) -> Floats:
         """For each style a, b, c and d, in points an em."""
-        return np.array([style[1:5] for style in self.styles], float).reshape(-1, 4) / MATRIX_UNIT
+        return ints([style[1:5] for style in self.styles]).reshape(-1, 4) / MATRIX_UNIT
 
     @cached_property
     def units(self) -> Ints:
@@ -46,6 +48,15 @@ class Fonts:
     def scales(self) -> Floats:
         """For each style, the points in a unit of advance."""
         return np.asarray(np.hypot(self.matrices[:, 0], self.matrices[:, 1]) / self.units)
+
+    @cached_property
+    def texts(self) -> NDArray[np.object_]:
+        """Each glyph's text as a reader would type it."""
+        return np.array([printed(glyph.text) for glyph in self.glyphs], object)
+
+    @cached_property
+    def text_sizes(self) -> Ints:
+        return ints([len(text) for text in self.texts])
 
     @cached_property
     def _keys(self) -> Ints:
@@ -76,7 +87,7 @@ class Fonts:
         return glyphs[:-1] * len(self.glyphs) + glyphs[1:], is_pair
 
     def learn_kerning(self, pages: list[tuple[Lettering, Floats, float]]) -> None:
-        """From pages, each with its glyphs' places along their lines and its grain, keep the pairs that pay."""
+        """Keeps the pairs that pay. A page comes with its glyphs' places along their lines, and its grain."""
         seen = [np.zeros((3, 0))]
         for text, along, grain in pages:
             pairs, is_pair = self.pairs_in(text.glyphs, text.styles, text.words)

@@ -150,12 +150,12 @@ def _commonest(edges: Floats) -> float:
 def _shares(groups: Ints) -> Floats:
     """For each item, how far it is from its group's first to its last, from 0 to 1."""
     group = owners(groups)
-    return (np.arange(groups[-1]) - groups[group]) / np.maximum(np.diff(groups) - 1, 1)[group]
+    return ints(np.arange(groups[-1]) - groups[group]) / ints(np.maximum(np.diff(groups) - 1, 1))[group]
 
 
 def _baselines(boxes: Floats, blocks: Ints) -> Floats:
     block = owners(blocks)
-    return boxes[block, 1] + boxes[block, 3] * _shares(blocks)
+    return np.asarray(boxes[block, 1] + boxes[block, 3] * _shares(blocks))
 
 
 def _edges(boxes: Floats, blocks: Ints, widths: Floats, lines: Ints) -> tuple[Floats, Floats]:
@@ -202,7 +202,7 @@ def _spread(corrections: Ints, lines: Ints, first: Floats, last: Floats) -> Floa
     shifts, is_pinned = (corrections - (corrections > 0)) * _WORD_UNIT, corrections != 0
     for end in firsts, lasts:
         shifts[end], is_pinned[end] = 0, True
-    return even + np.interp(np.arange(len(even)), np.flatnonzero(is_pinned), shifts[is_pinned])
+    return np.asarray(even + np.interp(np.arange(len(even)), np.flatnonzero(is_pinned), shifts[is_pinned]))
 
 
 def _inner(words: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """Reads an archive's records, each when it is first needed."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property, lru_cache
@@ -44,7 +45,7 @@ class Store:
             counts = within(record.table(1)[:, 0], 0, MOST_ITEMS + 1).tolist()
             self.sources = list(zip(record.strings(len(counts)), counts, strict=True))
             self.sides = within(record.table(2), 1, LONGEST_SIDE * RULE_UNIT + 1) / RULE_UNIT
-            ensure(sum(counts) == len(self.sides))
+            ensure(sum(counts) == len(self.sides) > 0)
             lengths = {name: record.column(len(self.sides)) for name in PAGE_SECTIONS}
             self._bundles: list[tuple[str, int, int]] = []
             for name in SHAPE_SECTIONS:
@@ -64,7 +65,10 @@ class Store:
     @cached_property
     def index(self) -> Index:
         """A record for each page, with its folded text."""
-        inner = Container.from_bytes(self._bytes("index"), f"{self.container.file}: its index")
+        with self.checking("index"):
+            inner = Container.from_bytes(
+                zlib.decompress(self._bytes("index")), f"{self.container.file}: its index"
+            )
         index = _open.load(inner, Index, "an index")
         with self.checking("index"):
             ensure(index.alphabet == "text" and len(index) == len(self.sides))
@@ -124,7 +128,7 @@ class Store:
         """Names the file and the section in which damage is found. Text that is not Unicode is damage too."""
         try:
             yield
-        except (DamageError, UnicodeEncodeError):
+        except (DamageError, UnicodeEncodeError, zlib.error):
             raise FormatError(
                 f"{self.container.file}: the file is damaged: section {section} is inconsistent; "
                 "copy or build it again"

@@ -16,7 +16,7 @@ _SPACE = ord(" ")
 
 
 class Spelling(NamedTuple):
-    """`starts` is where each glyph's text starts in the folded text, and `spaced` tells a word's end a space."""
+    """`starts` is each glyph's place in the folded text, and `spaced` whether a space follows each word."""
 
     glyphs: Ints
     styles: Ints

@@ -1,5 +1,6 @@
 """Puts pages and what they share into one container."""
 
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -71,7 +72,8 @@ def write(pages: list[Page], case: Typecase, sources: list[tuple[str, int]], thr
     )
     sections = {"directory": bytes(directory.data), "fonts": bytes(shared.data), "layout.code": code.tables()}
     sections |= {name: b"".join(record.data for record in written) for name, written in records.items()}
-    sections["index"] = index._native.to_bytes(runner(threads, "Storing the index"))
+    # It has seven or eight bits for a letter, however rare, so a quarter of it is slack.
+    sections["index"] = zlib.compress(index._native.to_bytes(runner(threads, "Storing the index")), 9)
     return native.assemble(KIND, list(sections.items()))
 
 

@@ -1,0 +1,85 @@
+use fastrand::Rng;
+
+use super::matcher::Matcher;
+use super::*;
+use crate::Job;
+
+fn noise(rng: &mut Rng) -> (Vec<bool>, usize) {
+    let (width, height, density) = (rng.usize(1..20), rng.usize(1..20), rng.f64() * 1.2 - 0.1);
+    ((0..width * height).map(|_| rng.f64() < density).collect(), width)
+}
+
+#[test]
+fn blots_are_what_a_flood_fill_finds() {
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..300 {
+        let (pixels, width) = noise(&mut rng);
+        let (ink, mut labels) = (Bitmap { pixels: &pixels, width }, vec![0; pixels.len()]);
+        let boxes = blots::label(ink, &mut labels, &Job::new(1)).unwrap();
+        let (mut flooded, mut sides) = (vec![0; pixels.len()], Vec::new());
+        for start in 0..pixels.len() {
+            let mut reached = vec![((start % width) as isize, (start / width) as isize)];
+            let mut around = [i64::MAX, i64::MAX, 0, 0];
+            while let Some((x, y)) = reached.pop() {
+                if ink.at(x, y) && flooded[y as usize * width + x as usize] == 0 {
+                    flooded[y as usize * width + x as usize] = sides.len() as u32 + 1;
+                    reached.extend((0..9).map(|at| (x + at % 3 - 1, y + at / 3 - 1)));
+                    let (x, y) = (x as i64, y as i64);
+                    around = [around[0].min(x), around[1].min(y), around[2].max(x + 1), around[3].max(y + 1)];
+                }
+            }
+            sides.extend((around[2] > 0).then_some(around));
+        }
+        assert_eq!((labels, boxes), (flooded, sides));
+    }
+}
+
+#[test]
+fn polygons_wind_around_just_the_ink() {
+    let mut rng = Rng::with_seed(2);
+    for _ in 0..200 {
+        let (pixels, width) = noise(&mut rng);
+        let polygons = trace::polygons(Bitmap { pixels: &pixels, width });
+        for (at, &pixel) in pixels.iter().enumerate() {
+            let (x, y) = (2 * (at % width) as i32 + 1, 2 * (at / width) as i32 + 1);
+            let edges = polygons.iter().flat_map(|points| points.iter().zip(points.iter().cycle().skip(1)));
+            let winding = edges.map(|(&[ax, ay], &[bx, by])| {
+                let side = ((bx - ax) * (y - ay) - (x - ax) * (by - ay)).signum();
+                if (ay <= y) != (by <= y) && side == (by - ay).signum() { side } else { 0 }
+            });
+            assert_eq!(winding.sum::<i32>(), pixel.into());
+        }
+    }
+}
+
+#[test]
+fn bitmaps_come_back() {
+    let (mut rng, job) = (Rng::with_seed(3), Job::new(1));
+    let shapes: Vec<_> = (0..100).map(|_| noise(&mut rng)).collect();
+    let sizes: Vec<_> = shapes.iter().map(|(pixels, width)| [*width, pixels.len() / width]).collect();
+    let pixels: Vec<_> = shapes.into_iter().flat_map(|(pixels, _)| pixels).collect();
+    let coded = bitmaps::encode(&pixels, &sizes, &job).unwrap();
+    assert_eq!(bitmaps::decode(&coded, &sizes, &job).unwrap(), pixels);
+}
+
+#[test]
+fn a_fringe_is_averaged_away_but_a_stroke_is_another_shape() {
+    const SIDE: usize = 24;
+    let ring = |extra: &dyn Fn(usize, usize) -> bool| -> Vec<bool> {
+        let is_rim = |at: usize| !(4..SIDE - 4).contains(&at);
+        (0..SIDE * SIDE)
+            .map(|at| is_rim(at % SIDE) || is_rim(at / SIDE) || extra(at % SIDE, at / SIDE))
+            .collect()
+    };
+    let mut matcher = Matcher::default();
+    let mut add =
+        |pixels: Vec<bool>, text| matcher.add(Bitmap { pixels: &pixels, width: SIDE }, text, [45, 20, 2]).0;
+    assert_eq!(add(ring(&|x, _| x == 4), 1), 0);
+    assert_eq!(add(ring(&|_, _| false), 1), 0);
+    assert_eq!(add(ring(&|_, y| y == 4), 0), 0);
+    assert_eq!(add(ring(&|_, y| y == 12), 1), 1);
+    assert_eq!(add(ring(&|_, _| false), 2), 2);
+    let averages: Vec<_> = matcher.averages().collect();
+    let differing = averages[0].0.iter().zip(&averages[2].0).filter(|(a, b)| a != b);
+    assert_eq!(differing.count(), 1, "only the corner is in two of the three prints");
+}
