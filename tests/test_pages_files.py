@@ -2,17 +2,21 @@
 
 import json
 import random
+import re
+import runpy
+import shlex
 import struct
 import subprocess
 import sys
 import zlib
 from pathlib import Path
 
+import matplotlib
 import pytest
 from PIL import Image
 
 import sutura
-from printed_pages import pdf, selectable, stream, text
+from printed_pages import needs_tesseract, pdf, selectable, stream, text
 from sutura._native import pages as native
 from sutura._native.io import Container
 from sutura.cli import main
@@ -151,3 +155,19 @@ def test_damage_under_valid_checksums_gives_an_error_or_a_page(tmp_path):
         except sutura.FormatError as error:
             refused += "damaged" in str(error)
     assert refused > 30
+
+
+@needs_tesseract
+def test_the_examples_in_the_docs_run(run, monkeypatch):
+    root = Path(__file__).parent.parent
+    monkeypatch.setattr(sys, "argv", ["make_page.py"])
+    with matplotlib.rc_context():
+        runpy.run_path(str(root / "examples" / "make_page.py"), run_name="__main__")
+    page = (root / "docs" / "pages.md").read_text()
+    printed = [run(*shlex.split(command)) for command in re.findall("^sutura (.*)", page, re.MULTILINE)]
+    assert [row.split("\t")[::5] for row in printed[1].splitlines()] == [
+        [number, "Compression brings"] for number in "12"
+    ]
+    Path("example.py").write_text(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1])
+    pages = runpy.run_path("example.py")["pages"]
+    assert pages.word_at(1, 40, 28).text == "Searching" and "1 96 3.52" in pages.text(1, (0, 150, 252, 215))

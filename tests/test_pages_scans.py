@@ -122,6 +122,12 @@ def test_pictures_as_people_save_them_give_the_same_page(tmp_path):
     assert sutura.PageArchive.build(paths[0], ocr="never", dpi=150).size(1)[1] == 48
 
 
+def test_faint_ink_does_not_vanish(tmp_path):
+    image = scan(".86 g " + text("Pencil", font="B", y=8, x=4), (48, 24))
+    archive = sutura.PageArchive.build(saved(image, tmp_path / "faint.png"), ocr="never")
+    assert not unlike(archive.image(1, dpi=300), image, levels=15)
+
+
 def test_a_halftone_becomes_a_grey(tmp_path):
     image = Image.new("L", (400, 300), 255)
     image.paste(200, (50, 50, 350, 250))

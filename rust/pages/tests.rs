@@ -47,7 +47,7 @@ fn polygons_wind_around_just_the_ink() {
                 let side = ((bx - ax) * (y - ay) - (x - ax) * (by - ay)).signum();
                 if (ay <= y) != (by <= y) && side == (by - ay).signum() { side } else { 0 }
             });
-            assert_eq!(winding.sum::<i32>(), pixel.into());
+            assert_eq!(winding.sum::<i32>(), i32::from(pixel));
         }
     }
 }

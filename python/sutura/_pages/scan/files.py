@@ -11,7 +11,7 @@ import numpy as np
 from sutura._errors import Error, FormatError
 from sutura._pages import pictures
 from sutura._pages.arrays import Pixels
-from sutura._pages.extra import Image, ImageOps, UnidentifiedImageError
+from sutura._pages.extra import Image, ImageFilter, ImageOps, UnidentifiedImageError
 from sutura._pages.model import LONGEST_SIDE, MOST_PIXELS, POINTS_AN_INCH
 
 MAGICS = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -68,11 +68,14 @@ class Scans:
         if dpi > 1.5 * USUAL_DPI:
             dpi /= round(dpi / USUAL_DPI)
         elif dpi < 0.6 * USUAL_DPI and image.width * image.height < MOST_PIXELS / 16:
-            dpi *= 2
+            dpi *= min(round(USUAL_DPI / dpi), 3)
         limits = _LONGEST_PIXELS / max(size), (MOST_PIXELS / 1.01 / size[0] / size[1]) ** 0.5
         dpi = round(min(dpi, POINTS_AN_INCH * min(limits)), 2)
         width, height = (max(round(side * dpi / POINTS_AN_INCH), 1) for side in size)
         image = image.resize((width, height), Image.Resampling.LANCZOS)
+        if (growth := dpi / max(across, down)) > 1.5:
+            # Or thin strokes would be too pale to count as ink.
+            image = image.filter(ImageFilter.UnsharpMask(0.8 * growth, 150, 0))
         return Scan(where, pictures.simplest(np.asarray(image)), dpi, size)
 
     def _resolution(self) -> tuple[float, float]:

@@ -13,8 +13,10 @@ from sutura._pages.model import POINTS_AN_INCH, Picture
 
 # The paper is known in cells of this many pixels each way. What is thinner than `_STROKE_CELLS` is not paper.
 _CELL, _STROKE_CELLS = 4, 9
-# Of 255 levels: the least contrast of ink, the least that tells two shades apart, and what passes for white.
-_CONTRAST, _SHADE, _WHITE = 56, 22, 251
+# Of 255 levels: the least contrast of ink on clean paper and on the grainiest.
+_FAINTEST, _CONTRAST = 26, 56
+# The least that tells two shades apart, and what passes for white.
+_SHADE, _WHITE = 22, 251
 # A photograph has at least this many cells that paper and ink do not explain.
 _LEAST_PHOTO_CELLS = 60
 _PAPER_QUALITY = 80
@@ -49,20 +51,22 @@ class Layers(NamedTuple):
 
 def split(pixels: Pixels, dpi: float, corner: Floats) -> Layers:
     """`corner` is where the picture lies on its page, in points."""
+    faintest = _FAINTEST
     if pixels.ndim == 2 and not ((pixels > 0) & (pixels < 255)).any():
         halftone = _halftone(pixels == 0)
         if halftone is None:
             labels, boxes = regions.label(pixels == 0)
             return Layers(Ink(labels, boxes, np.zeros((len(boxes), 3), np.int64)), [], pixels)
         blurred = Image.fromarray(pixels).filter(ImageFilter.GaussianBlur(_DESCREEN_RADIUS))
-        pixels = np.where(halftone, np.asarray(blurred), pixels)
+        pixels, faintest = np.where(halftone, np.asarray(blurred), pixels), _CONTRAST
     planes = np.atleast_3d(pixels)
     coarse = _reduced(pixels)
     paper = _filtered(_filtered(coarse, _STROKE_CELLS, np.maximum), _STROKE_CELLS, np.minimum)
     depth = _depth(planes, paper)
     deepest = _enlarged(_filtered(_per_cell(depth, np.maximum), 3, np.maximum), depth.shape)
+    contrast = min(max(3 * int(np.quantile(deepest[::16, ::16], 0.3)), faintest), _CONTRAST)
     # A little under half of the depth nearby, which keeps hairlines.
-    is_ink = (depth >= deepest // 2 - deepest // 32) & (deepest >= _CONTRAST)
+    is_ink = (depth >= deepest // 2 - deepest // 32) & (deepest >= contrast)
     ink = _coloured(is_ink, planes, depth >= deepest - deepest // 4)
 
     found, scale = list[Picture](), POINTS_AN_INCH / dpi

@@ -50,7 +50,7 @@ class Prints:
     def colour(self, rgb: Ints) -> int:
         """The nearest of the inks so far, or a new one. A dark grey is black that was printed thinly."""
         own = tuple(rgb.tolist())
-        if max(own) < _DARK and max(own) - min(own) < 2 * _SAME_HUE:
+        if max(own) < _DARK and max(own) - min(own) < 1.4 * _SAME_HUE:
             return BLACK
         distance, ink = min((_distance(own, ink), ink) for ink in self._inks)
         if distance > 1:

@@ -17,6 +17,8 @@ from sutura._pages.scan.tesseract import Reading, Row, Tesseract
 
 # A page is read again, turned, if less than this share of its letters lie in upright words of confidence 80.
 _UPRIGHT_SHARE, _CONFIDENT = 0.35, 80
+# A page without ink is blank unless it has a photograph, whose details are darker than this.
+_BLANK = 200
 _LEAST_BLOTS, _LEAST_LETTER_PIXELS = 12, 10
 
 
@@ -41,7 +43,7 @@ class Scanner:
     def add(self, scan: Scan) -> Page:
         split = layers.split(scan.pixels, scan.dpi, np.zeros(2))
         page = Page(*scan.size, artwork=Artwork(pictures=split.pictures, dpi=scan.dpi))
-        if self._language is None or split.legible.min() > 200:
+        if self._language is None or (not len(split.ink.boxes) and split.legible.min() > _BLANK):
             self.drain()
             page.artwork.marks = self._prints.marks(split.ink)
             return page
