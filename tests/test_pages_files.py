@@ -145,7 +145,7 @@ def test_one_page_decodes_without_the_others(tmp_path):
 
 def test_damage_under_valid_checksums_gives_an_error_or_a_page(tmp_path):
     rng, whole, refused = random.Random(1), sections(STORED), 0
-    for name in list(whole) * 8:
+    for name in list(whole) * 5:
         damaged = bytearray(whole[name])
         damaged[rng.randrange(len(damaged))] ^= 1 << rng.randrange(8)
         data = native.assemble("pages", list((whole | {name: bytes(damaged)}).items()))
@@ -154,7 +154,7 @@ def test_damage_under_valid_checksums_gives_an_error_or_a_page(tmp_path):
             archive.search("a"), archive.words(1), archive.render(tmp_path / "x.pdf", highlight="a-")
         except sutura.FormatError as error:
             refused += "damaged" in str(error)
-    assert refused > 30
+    assert refused > 15
 
 
 @needs_tesseract

@@ -63,11 +63,20 @@ def test_tiff_pages_and_pdf_pages_without_text_whichever_way_up(tmp_path):
 @needs_tesseract
 def test_words_that_ocr_is_unsure_of_stay_pictures_and_threads_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr("sutura._pages.scan.words.SURE", 101)
-    path = saved(image := scan(), tmp_path / "scan.png")
+    path = saved(image := scan(text("The quick brown", y=8, x=4), (96, 24)), tmp_path / "scan.png")
     one, two = (sutura.PageArchive.build(path, path, threads=threads) for threads in (1, 2))
     assert one.__getstate__() == two.__getstate__()
     assert set(one.words(1)["font"]) == {"pictured"} and one.search("quick brown")["page"].tolist() == [1, 2]
     assert not unlike(one.image(1, dpi=300), image)
+
+
+@needs_tesseract
+def test_a_broken_letter_leaves_no_gap_in_its_word(tmp_path):
+    image = scan(text("The quick brown fox", y=8, x=4), (110, 24))
+    ImageDraw.Draw(image).line([(271, 30), (271, 80)], "white", 2)
+    archive = sutura.PageArchive.build(saved(image, tmp_path / "scan.png"))
+    assert [glyph.text for glyph in archive._store.fonts.glyphs].count("") == 0
+    assert archive.text(1) == "The quick brown fox" and not unlike(archive.image(1, dpi=300), image, reach=4)
 
 
 def test_prints_that_look_alike_are_not_swapped():

@@ -31,6 +31,19 @@ def archive(tmp_path_factory):
     return sutura.PageArchive.build(path)
 
 
+def match_end(cells, at, rest, is_first=False):
+    """A cell of = is a hyphen at a line's end, which may be typed, with a space too, or left out."""
+    if not rest or at == len(cells):
+        return None if rest else at
+    char, ways = cells[at][0], []
+    if char == "=":
+        ways += [rest[2:]] * (rest[:2] == "- " and len(rest) > 2) + [rest[1:]] * (rest[0] == "-")
+        ways += [rest] * (not is_first)
+    elif char == rest[0]:
+        ways.append(rest[1:])
+    return next(filter(None, (match_end(cells, at + 1, way) for way in ways)), None)
+
+
 def brute_force(query):
     """The page and box of each match, from the grid on which Courier sets its letters."""
     for page, lines in enumerate(PAGES, 1):
@@ -42,17 +55,7 @@ def brute_force(query):
             elif row < len(lines) - 1:
                 cells.append((" ", None, row))
         for start in range(len(cells)):
-            at, rest = start, query.lower()
-            while rest and at < len(cells):
-                char = cells[at][0]
-                if char == "=" and rest[0] == "-":
-                    rest = rest[2:] if rest[:2] == "- " and rest[2:] else rest[1:]
-                elif char == rest[0]:
-                    rest = rest[1:]
-                elif char != "=" or at == start:
-                    break
-                at += 1
-            if not rest:
+            if at := match_end(cells, start, query.lower(), is_first=True):
                 columns, rows = zip(*(cell[1:] for cell in cells[start:at] if cell[0] != " "), strict=True)
                 left, right = 20 + PITCH * min(columns), 20 + PITCH * (max(columns) + 1)
                 yield page, left, 30 + LEADING * rows[0] - 7.8, right, 30 + LEADING * rows[-1] + 2.2

@@ -1,4 +1,4 @@
-//! Predicts a bit from several contexts at once, and learns how far to trust each (Mahoney's logistic mixing).
+//! Predicts a bit from several contexts, and learns how far to trust each (Mahoney's logistic mixing).
 //!
 //! It learns quickly, which suits records of a few hundred bytes. Every constant here is part of the format.
 

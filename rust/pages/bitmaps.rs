@@ -29,7 +29,7 @@ fn code(coder: &mut dyn BitCoder, mut pixels: &mut [bool], sizes: &[[usize; 2]],
         (shape, pixels) = pixels.split_at_mut(width * height);
         for y in 0..height {
             job.check()?;
-            // The lowest bit of the first is the pixel to the left, and of the others `FURTHEST` to the right.
+            // The lowest bit of the first is the pixel to the left, and of the others that furthest right.
             let mut rows = [0u64; 5];
             for ahead in 0..width + FURTHEST {
                 for (up, row) in rows.iter_mut().enumerate().skip(1) {

@@ -136,7 +136,7 @@ impl Matcher {
         best
     }
 
-    /// Each shape's frame and its width. A pixel is ink if it is in nearly half the prints, to keep hairlines.
+    /// Each shape's frame and its width. Nearly half the prints make a pixel ink, which keeps hairlines.
     pub fn averages(&self) -> impl Iterator<Item = (Vec<bool>, usize)> {
         self.shapes.iter().map(|shape| {
             let least = (u64::from(shape.prints) * 9).div_ceil(20) as u32;

@@ -65,7 +65,7 @@ class Renderer:
         sheet, joined = self._sheet_of(number), list[list[int]]()
         for _, _, spans in search.spans(self._store, self._sheet_of, self._highlight, number):
             for start, end in spans.tolist():
-                if joined and start <= joined[-1][1]:
+                if joined and start < joined[-1][1]:
                     joined[-1][1] = end
                 else:
                     joined.append([start, end])

@@ -62,17 +62,22 @@ def _pieces(text: str, blots: Ints, ink: Ink, prints: Prints) -> list[Piece]:
     if not len(letters) / _MOST_JOINED <= len(stacks) <= min(2 * len(letters) + 1, _LONGEST):
         return []
     stacks = stacks[::-1] if RIGHT_TO_LEFT.search(text) else stacks
-    cuts, pieces = [ink.of(stack) for stack in stacks], []
+    widths = [int(ink.boxes[stack, 2].max() - ink.boxes[stack[0], 0]) for stack in stacks]
+    # The bits of a broken letter are one glyph, or readers of PDFs would see a gap in the word.
+    parts: list[tuple[str, list[int]]] = []
+    for part, stack in zip(_shared_out(letters, widths), stacks, strict=True):
+        before, joined = parts.pop() if parts and not (part and parts[-1][0]) else ("", [])
+        parts.append((before + part, joined + stack))
     weighted = ink.colours[blots].repeat(ink.boxes[blots, 3] - ink.boxes[blots, 1], axis=0)
     usual = np.sort(weighted, axis=0)[len(weighted) // 2]
-    colour = prints.colour(usual)
-    for part, cut, stack in zip(
-        _shared_out(letters, [cut[0].shape[1] for cut in cuts]), cuts, stacks, strict=True
-    ):
+    colour, pieces = prints.colour(usual), []
+    for part, stack in parts:
         # A word has one colour, but for letters that clearly have another hue.
         own = ink.colours[stack[0]]
         is_other = np.ptp(own - usual) > _OTHER_HUE
-        pieces.append(Piece(part, *prints.add(*cut, part), prints.colour(own) if is_other else colour))
+        pieces.append(
+            Piece(part, *prints.add(*ink.of(stack), part), prints.colour(own) if is_other else colour)
+        )
     return pieces
 
 
