@@ -31,6 +31,8 @@ pub mod kmer;
 
 pub mod archive;
 
+pub mod pages;
+
 #[cfg(feature = "python")]
 mod python;
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from sutura._lcs.api import lcs, max_lcp
     from sutura._merge import merge
     from sutura._open import open
+    from sutura._pages.archive import PageArchive
     from sutura._sequences import Record, read
     from sutura._sets.kmer_set import KmerSet
     from sutura._sets.masked import MaskedSuperstring
@@ -36,6 +37,7 @@ _HOMES = {
     "KmerCounts": "_kmers.counts",
     "KmerSet": "_sets.kmer_set",
     "MaskedSuperstring": "_sets.masked",
+    "PageArchive": "_pages.archive",
     "Record": "_sequences",
     "WordIndex": "_words.index",
     "bwt": "_suffix.transform",
@@ -72,6 +74,7 @@ __all__ = [
     "KmerCounts",
     "KmerSet",
     "MaskedSuperstring",
+    "PageArchive",
     "Record",
     "WordIndex",
     "__version__",

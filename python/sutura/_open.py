@@ -29,6 +29,7 @@ KINDS: dict[str, Kind] = {
     "kmer-counts": Kind("sutura._kmers.counts", "KmerCounts", "a k-mer dictionary"),
     "kmer-set": Kind("sutura._sets.kmer_set", "KmerSet", "a k-mer set"),
     "packed-ints": Kind("sutura.succinct", "PackedInts", "packed integers"),
+    "pages": Kind("sutura._pages.archive", "PageArchive", "an archive of pages"),
     "permuterm": Kind("sutura._words.index", "WordIndex", "a word index"),
     "runs": Kind("sutura._index.index", "Index", "a sequence index"),
     "trie": Kind("sutura._words.index", "WordIndex", "a word index"),

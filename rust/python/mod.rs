@@ -9,6 +9,7 @@ mod index;
 mod io;
 mod kmers;
 mod lcs;
+mod pages;
 mod seam;
 mod sets;
 mod strings;
@@ -42,6 +43,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         ("kmers", kmers::register),
         ("sets", sets::register),
         ("words", words::register),
+        ("pages", pages::register),
     ];
     let loaded = module.py().import("sys")?.getattr("modules")?;
     for (name, register) in areas {

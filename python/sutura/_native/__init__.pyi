@@ -9,6 +9,7 @@ from . import index as index
 from . import io as io
 from . import kmers as kmers
 from . import lcs as lcs
+from . import pages as pages
 from . import sets as sets
 from . import strings as strings
 from . import succinct as succinct
@@ -27,6 +28,7 @@ __all__ = [
     "io",
     "kmers",
     "lcs",
+    "pages",
     "sets",
     "strings",
     "succinct",

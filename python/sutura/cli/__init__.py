@@ -30,6 +30,7 @@ COMMANDS: list[str] = [
     "decompress",
     "kmers",
     "words",
+    "pages",
 ]
 
 FAILED = 1
