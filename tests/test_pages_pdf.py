@@ -197,7 +197,8 @@ NOTE = "/Annots[<</Subtype/Stamp/Rect[200 20 299 119]/F 4/AP<</N 3 0 R>>>>]"
         ),
         ("/Half gs 1 0 0 rg 20 20 90 90 re f 0 0 1 rg 60 60 90 90 re f", "", False),
         ("q .9 0 0 .9 30 10 cm /F Do Q", "", False),
-        ("", NOTE, True),
+        ("", NOTE, False),
+        ("q 20 20 99 60 re W n .85 G 0 0 m 300 150 l S Q", "", True),
         ("2 Tr .3 w " + text("thickened", y=100) + "3 Tr " + text("never drawn", y=60), "", False),
         ("q 20 20 200 100 re W n /S sh Q " + text("over a gradient", y=60), "", True),
         ("/Pattern cs /P scn 20 20 200 100 re f", "", True),
@@ -213,7 +214,18 @@ def test_whatever_is_drawn_comes_back(pack, content, entries, is_pictured):
     archive = pack(data)
     assert unlike(archive.image(1, dpi=144), picture(data), levels=70) < 5
     assert has_pictures(archive) == is_pictured and archive.text(1).startswith("The first line")
-    assert archive.text(1).count("\n") == content.count("BT") + ("Do" in content)
+    assert archive.text(1).count("\n") == content.count("BT") + ("Do" in content or entries == NOTE)
+
+
+def test_a_filled_field_is_kept_and_found(pack):
+    field = NOTE.replace("/Stamp", "/Widget/FT/Tx/T(name)/V(in a form)")
+    assert pack(pdf(("", field), objects=[FORM])).search("in a form")["page"].tolist() == [1]
+
+
+def test_only_a_broken_word_is_joined_and_a_letter_is_found_once(pack):
+    archive = pack(pdf(text("pages 12-", "15 of Straße, type A-") + text("Footer", y=20)))
+    counts = {"1215": 0, "12-15": 1, "afooter": 0, " footer": 1, "s": 3}
+    assert {query: len(archive.search(query)["page"]) for query in counts} == counts
 
 
 def test_a_picture_keeps_its_resolution_and_the_text_over_it(pack):

@@ -140,15 +140,11 @@ class WordIndex(Stored):
 
     def find(self, pattern: Word, *, forward_only: bool = False, threads: int | None = None) -> list[str]:
         """The words that match, in the order of their bytes. DNA is searched on both strands."""
-        return self._native.find(
-            self._pattern(pattern), bool(forward_only), runner(threads, "Searching")
-        )
+        return self._native.find(self._pattern(pattern), bool(forward_only), runner(threads, "Searching"))
 
     def count(self, pattern: Word, *, forward_only: bool = False, threads: int | None = None) -> int:
         """How many words `find` would give."""
-        return self._native.count(
-            self._pattern(pattern), bool(forward_only), runner(threads, "Searching")
-        )
+        return self._native.count(self._pattern(pattern), bool(forward_only), runner(threads, "Searching"))
 
     def _pattern(self, pattern: Word) -> bytes:
         encoded = _encoded("a pattern", pattern)
@@ -159,9 +155,7 @@ class WordIndex(Stored):
         return encoded
 
     def _write_found(self, pattern: Word, forward_only: bool, output: Output, threads: int | None) -> None:
-        self._native.write_found(
-            self._pattern(pattern), forward_only, output, runner(threads, "Searching")
-        )
+        self._native.write_found(self._pattern(pattern), forward_only, output, runner(threads, "Searching"))
 
     @overload
     def lookup(self, words: Word, *, threads: int | None = None) -> int: ...  # type: ignore[overload-overlap]

@@ -39,8 +39,8 @@ _Cluster = list[_Placed]
 
 
 def lines(sorts: list[Sort], case: Typecase) -> list[Line]:
-    found = []
-    for angle, glyphs in _lines(sorts):
+    found, placed = [], list(_lines(sorts))
+    for number, (angle, glyphs) in enumerate(placed, 1):
         is_mixed = any(RIGHT_TO_LEFT.match(glyph.text) for glyph in glyphs)
         clusters = _clusters(glyphs)
         if is_mixed:
@@ -53,9 +53,15 @@ def lines(sorts: list[Sort], case: Typecase) -> list[Line]:
             if is_word
         ]
         if len(last := words[-1]) > 1 and breaks_word(last[-2].text, last[-1].text):
-            last[-1].text = SOFT_HYPHEN
+            is_apart = number < len(placed) and _is_apart(last[-1], placed[number][1][0])
+            last[-1].text = "-" if is_apart else SOFT_HYPHEN
         found.append(Line(angle, [[_letter(glyph, case) for glyph in word] for word in words]))
     return found
+
+
+def _is_apart(hyphen: _Placed, following: _Placed) -> bool:
+    """A word goes on in the next line, or in lower case in another column."""
+    return following.text[:1].isupper() and abs(following.across - hyphen.across) > 3 * hyphen.size
 
 
 def _letter(placed: _Placed, case: Typecase) -> Letter:

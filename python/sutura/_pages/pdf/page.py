@@ -1,7 +1,7 @@
 """Takes one page of a PDF apart into text, rules and pictures.
 
 The parts are then drawn and compared with the original. Whatever differs becomes a picture, so that
-features which are not understood here, such as clipping, blending and annotations, are never lost.
+features which are not understood here, such as clipping and blending, are never lost.
 """
 
 import math

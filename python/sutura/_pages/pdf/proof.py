@@ -9,6 +9,8 @@ from sutura._pages.extra import Image
 _CELL = 8
 # How far a pixel may be from all its neighbours in the other picture, and a cell's mean from the other's.
 _PIXEL_LEVELS, _CELL_LEVELS = 72, 14
+# Where those neighbours are all alike no edge has moved, so a pale mark counts too.
+_PALE_LEVELS, _ALIKE_LEVELS = 20, 4
 
 
 def differences(original: Pixels, drawn: Pixels) -> Floats:
@@ -17,10 +19,8 @@ def differences(original: Pixels, drawn: Pixels) -> Floats:
     means = [np.asarray(image.reduce(_CELL), np.int16) for image in images]
     differs = np.zeros(means[0].shape[:2], bool)
     gaps = np.maximum(original, drawn) - np.minimum(original, drawn)
-    y, x, _ = np.unravel_index(np.flatnonzero(gaps > _PIXEL_LEVELS), gaps.shape)
-    is_odd = _stands_out(original, drawn, y, x, _PIXEL_LEVELS) | _stands_out(
-        drawn, original, y, x, _PIXEL_LEVELS
-    )
+    y, x, _ = np.unravel_index(np.flatnonzero(gaps > _PALE_LEVELS), gaps.shape)
+    is_odd = _stands_out(original, drawn, y, x) | _stands_out(drawn, original, y, x)
     differs[y[is_odd] // _CELL, x[is_odd] // _CELL] = True
     # A tint shifts all of a cell's pixels, even those that agree best.
     rows, columns = np.nonzero(np.abs(means[0] - means[1]).max(axis=2) > _CELL_LEVELS)
@@ -30,7 +30,7 @@ def differences(original: Pixels, drawn: Pixels) -> Floats:
     return (regions.label(differs)[1] * _CELL).astype(np.float64)
 
 
-def _stands_out(own: Pixels, other: Pixels, y: np.ndarray, x: np.ndarray, levels: int) -> Bools:
+def _stands_out(own: Pixels, other: Pixels, y: np.ndarray, x: np.ndarray) -> Bools:
     height, width = own.shape[:2]
     around = np.stack(
         [
@@ -39,6 +39,7 @@ def _stands_out(own: Pixels, other: Pixels, y: np.ndarray, x: np.ndarray, levels
             for dx in (-1, 0, 1)
         ]
     )
+    levels = np.where(np.ptp(around, axis=0) < _ALIKE_LEVELS, _PALE_LEVELS, _PIXEL_LEVELS)
     pixels = own[y, x].astype(np.int16)
     return np.asarray(
         ((pixels + levels < around.min(axis=0)) | (pixels - levels > around.max(axis=0))).any(axis=1)

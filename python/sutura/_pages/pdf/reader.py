@@ -42,6 +42,7 @@ class Pdf:
                     )
                     raise FormatError(f"{name}: the PDF is encrypted; {remedy}") from None
                 raise FormatError(f"{name}: the PDF is broken or has no pages; {_REPAIR}") from None
+            self._document.init_forms()
             self.count = len(self._document)
             if (
                 not raw.FPDF_DocumentHasValidCrossReferenceTable(self._document)
@@ -75,9 +76,28 @@ class Pdf:
     def _loaded(self, number: int) -> Iterator[Any]:
         try:
             with closing(self._document[number]) as page:
+                # Filled fields and stamps become part of the page, once that is loaded again.
+                if (
+                    not _has_marks(page)
+                    or raw.FPDFPage_Flatten(page, raw.FLAT_NORMALDISPLAY) != raw.FLATTEN_SUCCESS
+                ):
+                    yield page
+                    return
+            with closing(self._document[number]) as page:
                 yield page
         except pypdfium2.PdfiumError:
             raise FormatError(f"{self._name}: page {number + 1} of the PDF is broken; {_REPAIR}") from None
+
+
+def _has_marks(page: Any) -> bool:
+    """Whether it has annotations other than links."""
+    for number in range(raw.FPDFPage_GetAnnotCount(page)):
+        annotation = raw.FPDFPage_GetAnnot(page, number)
+        subtype = raw.FPDFAnnot_GetSubtype(annotation)
+        raw.FPDFPage_CloseAnnot(annotation)
+        if subtype != raw.FPDF_ANNOT_LINK:
+            return True
+    return False
 
 
 def _scan(where: str, page: Any, dpi: float) -> Scan:
