@@ -1,7 +1,7 @@
 """The examples in the README and the docs run as they are written, a page at a time.
 
 A line `<!-- not run: why -->` before a block leaves it out. A Python expression whose comment starts with a
-value must have that value.
+value must have that value, and a command in a `console` block must print what follows it.
 """
 
 import ast
@@ -20,7 +20,7 @@ from sutura.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^(<!-- not run: .*? -->\n)?```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^(<!-- not run: .*? -->\n)?```(sh|console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 VALUE = re.compile(r"""[-\d'"\[({]|b['"]|array\(|True|False""")
 # Installing, testing and measuring are no examples of use.
 UPKEEP = re.compile(r"^(python3? -m venv|pip |tests/run|cargo |python benches/|sudo |apt)", re.MULTILINE)
@@ -75,6 +75,13 @@ def run_shell(code):
             subprocess.run(["bash", "-c", script, sys.executable], check=True)
 
 
+def run_console(code, capfd):
+    for command, printed in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", code, re.MULTILINE):
+        capfd.readouterr()
+        run_shell(command)
+        assert capfd.readouterr().out == printed, command
+
+
 def run_python(code, names):
     for statement in ast.parse(code).body:
         comment = code.splitlines()[statement.end_lineno - 1].partition("  # ")[2]
@@ -86,14 +93,21 @@ def run_python(code, names):
             exec(compile(ast.Module([statement], []), "example", "exec"), names)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem)
+# The examples of pages.md need Tesseract, and `test_pages_files.py` runs them.
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page) and page.stem != "pages"], ids=lambda page: page.stem
+)
 def test_the_examples_run(page, made, tmp_path, monkeypatch, capfd):
     shutil.copytree(made, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     names = {"sutura": sutura}
     for language, code in blocks(page):
-        run_shell(code) if language == "sh" else run_python(code, names)
-    assert "sutura: error" not in capfd.readouterr().err
+        if language == "python":
+            run_python(code, names)
+        elif language == "console":
+            run_console(code, capfd)
+        else:
+            run_shell(code)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -6,7 +6,6 @@ import os
 import pty
 import random
 import re
-import shlex
 import signal
 import subprocess
 import sys
@@ -270,17 +269,3 @@ def test_a_terminal_shows_the_time_left_and_ctrl_c_ends_the_run(tmp_path):
     finally:
         child.kill()
         os.close(screen)
-
-
-def test_the_manual_s_examples_run(tmp_path, monkeypatch, capfd):
-    monkeypatch.chdir(tmp_path)
-    page = (Path(__file__).parent.parent / "docs" / "lcs.md").read_text()
-    content, *lines = re.search(
-        r"```console\n\$ printf '(.*?)' > reads.fa\n(.*?)```", page, re.DOTALL
-    ).groups()
-    Path("reads.fa").write_text(content.replace("\\n", "\n"))
-    examples = lines[0].split("$ sutura ")[1:]
-    assert examples
-    for command, _, printed in (example.partition("\n") for example in examples):
-        assert (main(shlex.split(command)), capfd.readouterr().out) == (0, printed)
-    exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})

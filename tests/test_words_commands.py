@@ -3,7 +3,6 @@
 import gzip
 import json
 import re
-import shlex
 from pathlib import Path
 
 import pytest
@@ -102,20 +101,6 @@ def test_errors_name_the_file_and_the_remedy(run, command, words):
     Path("cut.sut").write_bytes(Path("trie.sut").read_bytes()[:-1])
     out, err = run(*command.split(), status=1)
     assert out == b"" and re.search(words, err), err
-
-
-def test_the_documented_examples_print_what_they_say(run):
-    page = (Path(__file__).parent.parent / "docs" / "words.md").read_text()
-    steps = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", page, re.MULTILINE)
-    assert len(steps) > 10
-    for command, printed in steps:
-        program, *arguments = shlex.split(command)
-        if program == "printf":
-            _, *lines, _, file = arguments
-            write_lines(file, lines)
-        else:
-            assert run(*arguments).out.decode() == printed, command
-    exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
 
 
 def test_what_folding_would_ruin_is_refused_or_told(run):
