@@ -85,7 +85,11 @@ def run_console(code, capfd):
 def run_python(code, names):
     for statement in ast.parse(code).body:
         comment = code.splitlines()[statement.end_lineno - 1].partition("  # ")[2]
-        if isinstance(statement, ast.Expr) and VALUE.match(comment):
+        if (
+            isinstance(statement, ast.Expr)
+            and VALUE.match(comment)
+            and not ast.unparse(statement).startswith("print(")
+        ):
             value = repr(eval(compile(ast.Expression(statement.value), "example", "eval"), names))
             value, comment = (re.sub(r", dtype=\w+", "", text) for text in (value, comment))
             assert re.match(re.escape(value) + r"($|[,:;] | [a-z])", comment), ast.unparse(statement)

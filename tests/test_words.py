@@ -95,6 +95,7 @@ def test_prefix_and_suffix_do_not_overlap():
     assert index.find("*aa*aa*") == [] and index.find("a*b*b*a") == ["ababa", "abba"]
 
 
+@pytest.mark.filterwarnings("ignore:only A, C, G, T and U")
 def test_plasmids_agree_with_brute_force():
     rng = random.Random(1)
     for _ in range(15):

@@ -77,10 +77,7 @@ class Pdf:
         try:
             with closing(self._document[number]) as page:
                 # Filled fields and stamps become part of the page, once that is loaded again.
-                if (
-                    not _has_marks(page)
-                    or raw.FPDFPage_Flatten(page, raw.FLAT_NORMALDISPLAY) != raw.FLATTEN_SUCCESS
-                ):
+                if not (_has_marks(page) and _flatten(page)):
                     yield page
                     return
             with closing(self._document[number]) as page:
@@ -98,6 +95,14 @@ def _has_marks(page: Any) -> bool:
         if subtype != raw.FPDF_ANNOT_LINK:
             return True
     return False
+
+
+def _flatten(page: Any) -> bool:
+    # PDFium would replace a size that the page inherits with US Letter.
+    box = page.get_bbox()
+    page.set_mediabox(*box)
+    page.set_cropbox(*box)
+    return bool(raw.FPDFPage_Flatten(page, raw.FLAT_NORMALDISPLAY) == raw.FLATTEN_SUCCESS)
 
 
 def _scan(where: str, page: Any, dpi: float) -> Scan:
