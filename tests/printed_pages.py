@@ -27,13 +27,13 @@ def stream(entries, data):
     return f"<<{entries}/Length {len(data)}>>stream\n".encode() + data + b"\nendstream"
 
 
-def pdf(*pages, size=(300, 200), fonts="", resources="", objects=(), trailer=""):
+def pdf(*pages, size=(300, 200), fonts="", resources="", objects=(), catalog="", trailer=""):
     """A page is its content, or that and more entries. `objects` are numbered from 3."""
     fonts += "".join(
         f"/{key}<</Type/Font/Subtype/Type1/BaseFont/{name}/Encoding/WinAnsiEncoding>>"
         for key, name in STANDARD.items()
     )
-    bodies, kids = ["<</Type/Catalog/Pages 2 0 R>>", None, *objects], ""
+    bodies, kids = [f"<</Type/Catalog/Pages 2 0 R{catalog}>>", None, *objects], ""
     for page in pages:
         content, entries = (page, "") if isinstance(page, str) else page
         bodies.append(stream("", content.encode("cp1252")))

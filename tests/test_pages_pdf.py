@@ -217,9 +217,40 @@ def test_whatever_is_drawn_comes_back(pack, content, entries, is_pictured):
     assert archive.text(1).count("\n") == content.count("BT") + ("Do" in content or entries == NOTE)
 
 
-def test_a_filled_field_is_kept_and_found(pack):
-    field = NOTE.replace("/Stamp", "/Widget/FT/Tx/T(name)/V(in a form)")
-    assert pack(pdf(("", field), objects=[FORM])).search("in a form")["page"].tolist() == [1]
+FIELD = NOTE.replace("/Stamp", "/Widget/FT/Tx/T(name)/V(in a form)")
+LAYER, LAYER_OFF = "<</Type/OCG/Name(draft)>>", "/OCProperties<</OCGs[4 0 R]/D<</OFF[4 0 R]>>>>"
+OFF = "/Properties<</Off 4 0 R>>"
+OWN_RESOURCES = f"/Resources<</Font<</R<</Type/Font/Subtype/Type1/BaseFont/Times-Roman>>>>{OFF}>>"
+
+
+@pytest.mark.parametrize(
+    ("content", "entries", "looks", "is_found"),
+    [
+        ("", FIELD, NOTE, True),
+        ("/OC/Off BDC 9 9 50 50 re f EMC", FIELD + OWN_RESOURCES, NOTE, True),
+        # No way of flattening keeps these looks, so the field is a picture.
+        ("/OC/Off BDC 9 9 50 50 re f EMC", FIELD, NOTE, False),
+        ("", NOTE.replace("/F 4", "/F 20") + "/Rotate 90", None, False),
+        # These are not shown: one is only for print, and one a box without its tick.
+        ("", FIELD.replace("/F 4", "/F 36"), "", False),
+        ("", FIELD.replace("/Tx", "/Btn").replace("/N 3 0 R", "/N<</Yes 3 0 R>>"), "", False),
+    ],
+)
+def test_annotations_look_as_they_did(pack, content, entries, looks, is_found):
+    data, like = (
+        pdf((text("Times") + content, more), resources=OFF, objects=[FORM, LAYER], catalog=LAYER_OFF)
+        for more in (entries, entries if looks is None else looks)
+    )
+    archive = pack(data)
+    assert unlike(archive.image(1, dpi=144), picture(like), levels=70) < 5
+    assert archive.text(1) == "Times" + "\nin a form" * is_found
+
+
+def test_a_field_without_an_appearance_shows_its_value(pack):
+    field = "<</Subtype/Widget/FT/Tx/T(name)/V(Ada)/DA(/Helv 12 Tf 0 g)/Rect[20 20 120 40]/F 4>>"
+    data = pdf((text("Name"), "/Annots[3 0 R]"), objects=[field], catalog="/AcroForm<</Fields[3 0 R]>>")
+    archive = pack(data)
+    assert archive.text(1) == "Name\nAda" and archive.image(1, dpi=72)[160:180, 20:120].min() < 99
 
 
 def test_only_a_broken_word_is_joined_and_a_letter_is_found_once(pack):

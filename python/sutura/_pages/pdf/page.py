@@ -40,7 +40,6 @@ from sutura._pages.pdf.objects import Item
 from sutura._pages.scan import layers
 from sutura._pages.scan.prints import Prints
 
-_PROOF_DPI, _MOST_PROOF_PIXELS = 144, 1 << 23
 _FINEST_DPI, _DRAWING_DPI, _MOST_PICTURE_PIXELS = 300, 200, 1 << 25
 # Pictures closer than this many points are joined.
 _GAP = 4
@@ -100,7 +99,7 @@ class PageReader:
 
     def _proved(self) -> Page:
         """The page without its pictures. The original is left showing only what those must hold."""
-        scale = min(_PROOF_DPI, _dpi_for(self._whole, _MOST_PROOF_PIXELS)) / POINTS_AN_INCH
+        scale = proof.scale_of(self._page)
         original, case = raster.of_page(self._page, self._whole, scale), self._case
         supplies = Supplies(
             case.fonts.items,

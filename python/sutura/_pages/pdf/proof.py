@@ -1,16 +1,33 @@
 """Compares a page that was drawn again with its original."""
 
+import math
+from typing import Any
+
 import numpy as np
 
-from sutura._pages import regions
+from sutura._pages import raster, regions
 from sutura._pages.arrays import Bools, Floats, Pixels
 from sutura._pages.extra import Image
+from sutura._pages.model import POINTS_AN_INCH
 
+_DPI, _MOST_PIXELS = 144, 1 << 23
 _CELL = 8
 # How far a pixel may be from all its neighbours in the other picture, and a cell's mean from the other's.
 _PIXEL_LEVELS, _CELL_LEVELS = 72, 14
 # Where those neighbours are all alike no edge has moved, so a pale mark counts too.
 _PALE_LEVELS, _ALIKE_LEVELS = 20, 4
+
+
+def scale_of(page: Any) -> float:
+    """The pixels a point at which a page of a PDF is compared."""
+    return min(_DPI / POINTS_AN_INCH, math.sqrt(_MOST_PIXELS / math.prod(page.get_size())))
+
+
+def are_alike(page: Any, other: Any) -> bool:
+    """Whether two pages of PDFs look the same."""
+    (width, height), scale = page.get_size(), scale_of(page)
+    pixels = (raster.of_page(one, (0, 0, width, height), scale) for one in (page, other))
+    return math.dist((width, height), other.get_size()) < 0.01 and not len(differences(*pixels))
 
 
 def differences(original: Pixels, drawn: Pixels) -> Floats:

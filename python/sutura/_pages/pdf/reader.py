@@ -1,16 +1,17 @@
 """Opens a PDF, and tells its pages of text from its scans."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from typing import Any
 
 from sutura._errors import FormatError
 from sutura._pages import pictures, raster
 from sutura._pages.extra import pypdfium2, raw
 from sutura._pages.model import LONGEST_SIDE, POINTS_AN_INCH, Page, Typecase
-from sutura._pages.pdf import objects
+from sutura._pages.pdf import annotations, objects, proof
 from sutura._pages.pdf.geometry import Matrix
 from sutura._pages.pdf.letters import Letters
+from sutura._pages.pdf.objects import Item
 from sutura._pages.pdf.page import PageReader
 from sutura._pages.scan.files import USUAL_DPI, Scan, check_pixels
 from sutura._pages.scan.prints import Prints
@@ -31,7 +32,8 @@ class Pdf:
         warn: Callable[[str], None],
     ) -> None:
         self._name, self._case, self._prints, self._warn = name, case, prints, warn
-        self._letters = Letters(case, warn)
+        self._data, self._letters = data, Letters(case, warn)
+        self._twin: Any = None
         with raster.PDFIUM:
             try:
                 self._document = pypdfium2.PdfDocument(data)
@@ -55,54 +57,68 @@ class Pdf:
         with raster.PDFIUM:
             self._letters.close()
             self._document.close()
+            if self._twin is not None:
+                self._twin.close()
 
     def page(self, number: int, ocr: str) -> Page | Scan:
         """A page from 0, taken apart, or as a picture if it is to be read by OCR."""
-        with raster.PDFIUM, self._loaded(number) as page:
-            where, to_page = f"{self._name}: page {number + 1}", Matrix.of_page(page)
-            if not 1 <= min(page.get_size()) <= max(page.get_size()) <= LONGEST_SIDE:
-                raise FormatError(f"{where}: a side must be from 1 to {LONGEST_SIDE:,} pt; scale the page")
-            items = list(objects.items(page, to_page))
+        where = f"{self._name}: page {number + 1}"
+        with raster.PDFIUM, self._loaded(where, number) as (page, items):
             images = [item for item in items if item.kind == raw.FPDF_PAGEOBJ_IMAGE]
-            for image in images:
-                check_pixels(where, *image.pixels())
-            sorts = [] if ocr == "always" else self._letters.of_page(page, to_page)
+            sorts = [] if ocr == "always" else self._letters.of_page(page, Matrix.of_page(page))
             if ocr != "never" and items and not sorts:
                 largest = max(images, key=lambda image: image.pixels()[0] * image.pixels()[1], default=None)
                 return _scan(where, page, USUAL_DPI if largest is None or len(items) > 1 else largest.dpi())
             return PageReader(page, items, sorts, self._case).read(self._prints, self._warn)
 
     @contextmanager
-    def _loaded(self, number: int) -> Iterator[Any]:
+    def _loaded(self, where: str, number: int) -> Iterator[tuple[Any, list[Item]]]:
+        """The page and its objects. Annotations are among those, unless that would change its looks."""
         try:
             with closing(self._document[number]) as page:
-                # Filled fields and stamps become part of the page, once that is loaded again.
-                if not (_has_marks(page) and _flatten(page)):
-                    yield page
-                    return
-            with closing(self._document[number]) as page:
-                yield page
+                items = _items(where, page)
+                for flattened in (self._flat_twin, self._flat_copy) if annotations.prepare(page) else ():
+                    with flattened(number) as flat:
+                        flat_items = _items(where, flat)
+                        if proof.are_alike(page, flat):
+                            yield flat, flat_items
+                            return
+                yield page, items
         except pypdfium2.PdfiumError:
-            raise FormatError(f"{self._name}: page {number + 1} of the PDF is broken; {_REPAIR}") from None
+            raise FormatError(f"{where} of the PDF is broken; {_REPAIR}") from None
+
+    def _flat_twin(self, number: int) -> AbstractContextManager[Any]:
+        """Flattening cannot be undone, and here it loses the fonts and images that the page inherits."""
+        if self._twin is None:
+            self._twin = pypdfium2.PdfDocument(self._data)
+            self._twin.init_forms()
+        return _flat(self._twin, number)
+
+    @contextmanager
+    def _flat_copy(self, number: int) -> Iterator[Any]:
+        """A copy owns all that the page inherits, but forgets which layers are off."""
+        with closing(pypdfium2.PdfDocument.new()) as copy:
+            copy.import_pages(self._document, [number])
+            with _flat(copy, 0) as page:
+                yield page
 
 
-def _has_marks(page: Any) -> bool:
-    """Whether it has annotations other than links."""
-    for number in range(raw.FPDFPage_GetAnnotCount(page)):
-        annotation = raw.FPDFPage_GetAnnot(page, number)
-        subtype = raw.FPDFAnnot_GetSubtype(annotation)
-        raw.FPDFPage_CloseAnnot(annotation)
-        if subtype != raw.FPDF_ANNOT_LINK:
-            return True
-    return False
+def _flat(document: Any, number: int) -> AbstractContextManager[Any]:
+    with closing(document[number]) as page:
+        annotations.prepare(page)
+        annotations.flatten(page)
+    return closing(document[number])
 
 
-def _flatten(page: Any) -> bool:
-    # PDFium would replace a size that the page inherits with US Letter.
-    box = page.get_bbox()
-    page.set_mediabox(*box)
-    page.set_cropbox(*box)
-    return bool(raw.FPDFPage_Flatten(page, raw.FLAT_NORMALDISPLAY) == raw.FLATTEN_SUCCESS)
+def _items(where: str, page: Any) -> list[Item]:
+    """A page's objects, if it can be drawn within the limits."""
+    if not 1 <= min(page.get_size()) <= max(page.get_size()) <= LONGEST_SIDE:
+        raise FormatError(f"{where}: a side must be from 1 to {LONGEST_SIDE:,} pt; scale the page")
+    items = list(objects.items(page, Matrix.of_page(page)))
+    for item in items:
+        if item.kind == raw.FPDF_PAGEOBJ_IMAGE:
+            check_pixels(where, *item.pixels())
+    return items
 
 
 def _scan(where: str, page: Any, dpi: float) -> Scan:
