@@ -136,7 +136,7 @@ def test_a_budget_counts_the_window_of_a_decoder(run, monkeypatch):
     Path("x.fa.zst").write_bytes(b"\x28\xb5\x2f\xfd\0\x80" + block)
     Path("small.fa.zst").write_bytes(b"\x28\xb5\x2f\xfd\x20\x08" + block)
     run("index", "small.fa.zst", "-t2", "--memory", "70M")
-    for file, least in ("x.fa.xz", "95M"), ("x.fa.zst", "111M"):
+    for file, least in ("x.fa.xz", "97M"), ("x.fa.zst", "114M"):
         refusal = run("index", file, "-t2", "--memory", "70M", status=1).err
         assert file in refusal and f"at least {least}" in refusal
         run("index", file, "-t2", "--memory", least)

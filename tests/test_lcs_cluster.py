@@ -27,7 +27,7 @@ def client():
 @pytest.fixture(autouse=True)
 def small_shares(monkeypatch):
     monkeypatch.setattr("sutura._lcs.cluster._FIRST_PAIRS", 1)
-    monkeypatch.setattr("sutura._cluster.POLL_SECONDS", 0.005)
+    monkeypatch.setattr("sutura._cluster._POLL_SECONDS", 0.005)
 
 
 @pytest.mark.parametrize("all", [False, True])

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from sutura._archive.pack import compress
     from sutura._archive.unpack import decompress
     from sutura._index.index import Index
-    from sutura._index.measures import repetitiveness
+    from sutura._index.repetitiveness import repetitiveness
     from sutura._info import info
     from sutura._kmers.counts import KmerCounts
     from sutura._lcs.api import lcs, max_lcp
@@ -26,9 +26,9 @@ if TYPE_CHECKING:
     from sutura._sets.masked import MaskedSuperstring
     from sutura._strings.overlaps import overlaps, write_overlaps
     from sutura._strings.repeats import count_squares, repeats, squares, write_repeats
+    from sutura._strings.superstring import superstring
     from sutura._suffix.arrays import lcp_array, suffix_array
     from sutura._suffix.transform import bwt, inverse_bwt
-    from sutura._superstring import superstring
     from sutura._words.index import WordIndex
 
 _HOMES = {
@@ -55,12 +55,12 @@ _HOMES = {
     "open": "_open",
     "overlaps": "_strings.overlaps",
     "read": "_sequences",
-    "repetitiveness": "_index.measures",
+    "repetitiveness": "_index.repetitiveness",
     "repeats": "_strings.repeats",
     "squares": "_strings.repeats",
     "succinct": "succinct",
     "suffix_array": "_suffix.arrays",
-    "superstring": "_superstring",
+    "superstring": "_strings.superstring",
     "write_overlaps": "_strings.overlaps",
     "write_repeats": "_strings.repeats",
 }

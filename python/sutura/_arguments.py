@@ -3,20 +3,31 @@
 import operator
 import sys
 from collections.abc import Sequence
-from typing import SupportsIndex
+from typing import Any
 
 from sutura._errors import ArgumentError, ArgumentTypeError
 
 
-def whole_number(name: str, value: SupportsIndex, least: int) -> int:
-    """An integer from `least` on. One too large for a kernel means the same as the largest that is not."""
+def integer(name: str, value: Any) -> int:
+    """`value` as an int."""
     try:
-        number = operator.index(value)
+        return operator.index(value)
     except TypeError:
         raise ArgumentTypeError(f"{name} must be an integer, not {type(value).__name__}") from None
-    if number < least:
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    """An integer from `least` on. One too large for a kernel means the same as the largest that is not."""
+    if (number := integer(name, value)) < least:
         raise ArgumentError(f"{name} must be {least} or more, not {number}")
     return min(number, sys.maxsize)
+
+
+def between(name: str, value: Any, least: int, most: int) -> int:
+    """An integer from `least` to `most`."""
+    if not least <= (number := integer(name, value)) <= most:
+        raise ArgumentError(f"{name} must be from {least} to {most}, not {number}")
+    return number
 
 
 def one_of(name: str, value: str, choices: Sequence[str]) -> str:

@@ -3,13 +3,14 @@
 import logging
 import signal
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from sutura import _memory
-from sutura._errors import ArgumentError, ClusterError, Error, InputWarning, MissingExtraError
+from sutura._errors import ArgumentError, ClusterError, Error, MissingExtraError, warn
 from sutura._native import Runner, __version__
 
 try:
@@ -21,8 +22,7 @@ except ImportError:
 T = TypeVar("T")
 
 _dask: Any = distributed
-KilledWorker: type[Exception] = _dask.KilledWorker
-POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05
 # Dask pauses a worker at 80% of its limit.
 _USABLE_SHARE = 0.75
 _SECONDS_BEFORE_A_WARNING = 2
@@ -38,7 +38,7 @@ class Workers:
         try:
             client.wait_for_workers(1, timeout=_SECONDS_BEFORE_A_WARNING)
         except TimeoutError:
-            warnings.warn("the cluster has no workers yet; waiting for one", InputWarning, stacklevel=2)
+            warn("the cluster has no workers yet; waiting for one")
             client.wait_for_workers(1)
 
     @property
@@ -56,6 +56,19 @@ class Workers:
     def submit(self, task: Callable[..., object], *arguments: object) -> Any:
         """The future of `task(*arguments, threads)`. Dask runs a lost worker's task again on another."""
         return self._client.submit(_work, __version__, self.threads, task, *arguments, pure=False)
+
+    def finished(self, running: dict[Any, T], hint: str = "") -> Iterator[tuple[T, Any]]:
+        """Wait a moment, then take the futures that are done out of `running`: each one's value and result.
+
+        `hint` is another remedy than more memory for a task that kills its workers.
+        """
+        time.sleep(_POLL_SECONDS)
+        for future in [future for future in running if future.done()]:
+            try:
+                result = future.result()
+            except _dask.KilledWorker:
+                raise ClusterError(f"one task killed several workers; give them more memory{hint}") from None
+            yield running.pop(future), result
 
     def hold(self, value: object) -> Any:
         """A future of `value`, which is sent once for all the tasks that take it as an argument."""

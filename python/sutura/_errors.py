@@ -1,7 +1,9 @@
-"""Exceptions. Each derives from `Error` and from the builtin that a caller would catch."""
+"""Exceptions and warnings. Each error derives from `Error` and from the builtin that a caller would catch."""
 
 import errno
 import os
+import sys
+import warnings
 
 
 class Error(Exception):
@@ -102,6 +104,14 @@ _ERRNO_OF_RUST_KIND = {
     "BrokenPipe": errno.EPIPE,
     "StorageFull": errno.ENOSPC,
 }
+
+
+def warn(message: str) -> None:
+    """Give an `InputWarning` that points at the caller's line, however deep in sutura it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("sutura", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def file_error(file: str, number: int | None, kind: str = "", cause: str = "") -> FileError:

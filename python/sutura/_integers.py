@@ -1,6 +1,5 @@
-"""Turns what a user passes as integers into what a kernel takes, or says what is wrong with it."""
+"""Turns what a user passes as an array of integers into what a kernel takes."""
 
-import operator
 from typing import Any
 
 import numpy as np
@@ -9,17 +8,6 @@ from numpy.typing import NDArray
 from sutura._errors import ArgumentError, ArgumentTypeError
 
 U64_MAX = 2**64 - 1
-
-
-def integer(value: Any, name: str, least: int, most: int) -> int:
-    """`value` as an int from `least` to `most`."""
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise ArgumentTypeError(f"{name} must be an integer, not {type(value).__name__}") from None
-    if not least <= number <= most:
-        raise ArgumentError(f"{name} must be from {least} to {most}, not {number}")
-    return number
 
 
 def integers(values: Any, name: str, bools: bool = False) -> NDArray[Any]:

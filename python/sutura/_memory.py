@@ -6,8 +6,40 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from sutura._errors import ArgumentError
+from sutura._arguments import whole_number
+from sutura._errors import ArgumentError, OutOfMemoryError
+
+
+class Budget(NamedTuple):
+    """A process stays within `total` bytes, of which it has `room` to spare."""
+
+    total: int
+    room: int
+
+    def enough_for(self, room: float) -> str:
+        """The budget that would leave `room`. The next run starts a little larger or smaller than this."""
+        return format_size(self.total - self.room + 1.02 * room + (2 << 20))
+
+    def refusal(self, room: float, purpose: str, hint: str = "") -> OutOfMemoryError:
+        """The error for work that needs `room`."""
+        return OutOfMemoryError(
+            f"{format_size(self.total)} of memory is too little {purpose}; "
+            f"allow at least {self.enough_for(room)}{hint}"
+        )
+
+
+def budget(memory: int | str | None, slack: int, process: tuple[int, int] | None = None) -> Budget:
+    """The argument `memory`, less `slack`. `process` is what one other than this may use, and uses."""
+    most, used = process or (allowed(), in_use())
+    total = most if memory is None else size("memory", memory)
+    return Budget(total, total - used - slack)
+
+
+def size(name: str, value: int | str) -> int:
+    """An argument in bytes, or as in "12G"."""
+    return parse_size(value) if isinstance(value, str) else whole_number(name, value, 1)
 
 
 def parse_size(text: str) -> int:
@@ -19,9 +51,9 @@ def parse_size(text: str) -> int:
     return int(count)
 
 
-def format_size(size: float) -> str:
-    """The size rounded up, as `parse_size` reads it."""
-    mebibytes = -int(-size // 2**20)
+def format_size(count: float) -> str:
+    """Bytes rounded up, as `parse_size` reads them."""
+    mebibytes = -int(-count // 2**20)
     return f"{mebibytes}M" if mebibytes < 10 * 1024 else f"{-(-mebibytes // 1024)}G"
 
 

@@ -7,12 +7,12 @@ from typing import Any, Literal, NamedTuple, overload
 
 from sutura import _open
 from sutura._archive.archive import Archive
-from sutura._archive.inputs import ends
 from sutura._arguments import one_of
 from sutura._errors import ArgumentError, FormatError
 from sutura._index.index import Index
 from sutura._kmers.counts import KmerCounts
 from sutura._native.io import Container, Output, Source, open_index_argument
+from sutura._paths import ends
 from sutura._sequences import Alphabet, FilePath, SequenceFile, check_alphabet, file_path
 from sutura._sets.kmer_set import KmerSet
 from sutura._stored import Stored

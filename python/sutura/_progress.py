@@ -1,10 +1,9 @@
 """Gives each kernel call its threads, and a progress bar if the command line wants one."""
 
-import operator
 from collections.abc import Callable
 from contextvars import ContextVar
 
-from sutura._errors import ArgumentTypeError
+from sutura._arguments import integer
 from sutura._native import Runner
 
 # Told a call's label, it may return a function that hears `(done, total)` while the call runs.
@@ -14,10 +13,7 @@ watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 def runner(threads: int | None, label: str) -> Runner:
     """The runner for one kernel call. `threads=None` means all the cores available."""
-    try:
-        count = None if threads is None else operator.index(threads)
-    except TypeError:
-        raise ArgumentTypeError(f"threads must be an integer or None, not {type(threads).__name__}") from None
+    count = None if threads is None else integer("threads", threads)
     watch = watcher.get()
     return Runner(count, watch(label) if watch else None)
 

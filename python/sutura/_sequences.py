@@ -2,11 +2,12 @@
 
 import io
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from sutura._errors import ArgumentError, ArgumentTypeError, InputWarning
+from sutura._arguments import one_of
+from sutura._errors import ArgumentError, ArgumentTypeError, warn
 from sutura._native import Runner
 from sutura._native.io import Source
 
@@ -69,10 +70,27 @@ def file_path(path: FilePath) -> str:
 
 def check_alphabet(alphabet: str, raw: bool = False) -> None:
     """Refuse an unknown alphabet, and one that contradicts `raw`."""
-    if alphabet not in get_args(Alphabet):
-        raise ArgumentError(f"the alphabet must be auto, dna, protein or text, not {alphabet!r}")
+    one_of("alphabet", alphabet, get_args(Alphabet))
     if raw and alphabet not in ("auto", "text"):
         raise ArgumentError(f"raw input is text, so its alphabet cannot be {alphabet}; drop one of the two")
+
+
+def named_alphabet(alphabet: Alphabet, inputs: Iterable[object]) -> Alphabet:
+    """The one alphabet that a call and the `read` files among its inputs name, or `auto` if none does."""
+    check_alphabet(alphabet)
+    for file in inputs:
+        if isinstance(file, SequenceFile) and (own := "text" if file.raw else file.alphabet) != "auto":
+            if alphabet not in ("auto", own):
+                raise ArgumentError(
+                    f"{file.path}: is read as {own}, so its alphabet cannot be {alphabet}; name one alphabet"
+                )
+            alphabet = own
+    return alphabet
+
+
+def unless_auto(alphabet: Alphabet) -> str | None:
+    """The alphabet as kernels take it."""
+    return None if alphabet == "auto" else alphabet
 
 
 def source(sequences: Sequences, label: str = "queries") -> Source:
@@ -85,8 +103,7 @@ def source(sequences: Sequences, label: str = "queries") -> Source:
     if isinstance(sequences, Source):
         return sequences
     if isinstance(sequences, SequenceFile):
-        alphabet = None if sequences.alphabet == "auto" else sequences.alphabet
-        return Source.open(sequences.path, sequences.raw, alphabet)
+        return Source.open(sequences.path, sequences.raw, unless_auto(sequences.alphabet))
     if isinstance(sequences, os.PathLike):
         return Source.open(file_path(sequences))
     if isinstance(sequences, io.IOBase):
@@ -105,22 +122,22 @@ def source(sequences: Sequences, label: str = "queries") -> Source:
 def warn_if_empty(records: Source) -> None:
     """Warn if a file that has been read to its end held no records. An empty list is no surprise."""
     if records.is_file and not records.records:
-        warnings.warn(f"{records.file}: holds no records", InputWarning, stacklevel=3)
+        warn(f"{records.file}: holds no records")
 
 
-class Queries:
-    """Opens queries, and warns afterwards if they were a file without records."""
+def open_sequences(sequences: Sequences, alphabet: Alphabet) -> tuple[Source, Alphabet]:
+    """The argument `sequences` of a call, and the alphabet that the call or its `read` names."""
+    alphabet = named_alphabet(alphabet, [sequences])
+    refuse_path(sequences, alphabet)
+    return source(sequences, "sequences"), alphabet
 
-    def __init__(self, queries: Sequences, alphabet: str) -> None:
-        refuse_path(queries, alphabet)
-        self.batch = source(queries)
 
-    def __enter__(self) -> Source:
-        return self.batch
-
-    def __exit__(self, error: object, *_: object) -> None:
-        if error is None:
-            warn_if_empty(self.batch)
+@contextmanager
+def open_queries(queries: Sequences, alphabet: str) -> Iterator[Source]:
+    """Queries for an index of `alphabet`. Warns afterwards if they were a file without records."""
+    refuse_path(queries, alphabet)
+    yield (batch := source(queries))
+    warn_if_empty(batch)
 
 
 def refuse_path(sequences: Sequences, alphabet: str) -> None:

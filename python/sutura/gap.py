@@ -6,9 +6,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sutura._arguments import one_of
+from sutura._arguments import between, one_of
 from sutura._errors import ArgumentError, ArgumentTypeError
-from sutura._integers import U64_MAX, integer, sequence, unsigned
+from sutura._integers import U64_MAX, sequence, unsigned
 from sutura._native import gap as _native
 from sutura._progress import runner
 from sutura._sequences import Alphabet, check_alphabet
@@ -64,8 +64,8 @@ def merge(
         "lcp": bool(lcp) if isinstance(lcp, bool | np.bool_) else _lcp_arrays(lcp),
         "origins": bool(origins),
         "skip_settled": method == "gap",
-        "threshold": None if threshold is None else integer(threshold, "threshold", 0, U64_MAX),
-        "depth": None if depth is None else integer(depth, "depth", 1, _U32_MAX),
+        "threshold": None if threshold is None else between("threshold", threshold, 0, U64_MAX),
+        "depth": None if depth is None else between("depth", depth, 1, _U32_MAX),
     }
     inputs = _listed(bwts, "bwts must be a list of BWTs")
     forms = {
@@ -87,7 +87,7 @@ def merge(
         to_code = bytes.maketrans(order, bytes(range(len(order))))
         codes = [np.frombuffer(text.translate(to_code), np.uint8) for text in texts]
         request["alphabet_size"] = len(order)
-    merged = Merged(*_native.merge(codes, request, runner(threads, "merging")))
+    merged = Merged(*_native.merge(codes, request, runner(threads, "Merging")))
     if form is None:
         return merged
     text = merged.bwt.tobytes().translate(order.ljust(256))

@@ -11,8 +11,9 @@ from typing import Any, ClassVar, Self, SupportsIndex, TypeAlias, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from sutura._arguments import between
 from sutura._errors import ArgumentError, RangeError
-from sutura._integers import U64_MAX, integer, integers, sequence, unsigned
+from sutura._integers import U64_MAX, integers, sequence, unsigned
 from sutura._native import Runner
 from sutura._native import succinct as _native
 from sutura._native.io import Container, Output
@@ -53,7 +54,7 @@ def _ask_broadcast(query: Callable[..., Any], threads: int | None, arguments: di
     except ValueError:
         shapes = " and ".join(str(array.shape) for array in arrays)
         raise ArgumentError(f"the arguments have the shapes {shapes}, which do not match") from None
-    run = runner(threads, "querying")
+    run = runner(threads, "Querying")
     if not shape:
         return query(*map(int, arrays), run)
     answers = query(*(unsigned(np.broadcast_to(array, shape), np.uint64) for array in arrays), run)
@@ -83,7 +84,7 @@ class _Structure:
     @classmethod
     def _from_container(cls, container: Container) -> Self:
         structure = cls.__new__(cls)
-        structure._inner = cls._NATIVE.load(container, runner(None, "opening"))
+        structure._inner = cls._NATIVE.load(container, runner(None, "Opening"))
         return structure
 
     def save(self, path: FilePath) -> None:
@@ -217,7 +218,7 @@ class PackedInts(_Structure):
 
     def __init__(self, values: ArrayLike, width: int | None = None) -> None:
         """Pack `values` in `width` bits each, by default as few as hold them."""
-        most = U64_MAX if width is None else 2 ** integer(width, "width", 0, 64) - 1
+        most = U64_MAX if width is None else 2 ** between("width", width, 0, 64) - 1
         array, largest = sequence(values, "values", most)
         bits = largest.bit_length() if width is None else most.bit_length()
         self._inner = _native.PackedInts(unsigned(array, np.uint64), bits)
@@ -298,9 +299,9 @@ class WaveletMatrix(_Structure):
         array, largest = sequence(symbols, "symbols", U64_MAX - 1)
         if alphabet_size is None:
             alphabet_size = 256 if isinstance(symbols, bytes | bytearray) else largest + 1
-        size = integer(alphabet_size, "alphabet_size", 1, U64_MAX)
+        size = between("alphabet_size", alphabet_size, 1, U64_MAX)
         narrow = unsigned(array, np.min_scalar_type(largest).type)
-        self._inner = _native.WaveletMatrix(narrow, size, runner(threads, "building"))
+        self._inner = _native.WaveletMatrix(narrow, size, runner(threads, "Building"))
 
     @property
     def alphabet_size(self) -> int:
@@ -323,5 +324,5 @@ class WaveletMatrix(_Structure):
     def _slice(self, positions: range) -> NDArray[Any]:
         if positions.step != 1:
             return super()._slice(positions)
-        symbols: NDArray[Any] = self._inner.decode(positions.start, len(positions), runner(None, "decoding"))
+        symbols: NDArray[Any] = self._inner.decode(positions.start, len(positions), runner(None, "Decoding"))
         return symbols

@@ -1,12 +1,12 @@
 """The class `Archive`."""
 
-import operator
 import os
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self, SupportsIndex
 
+from sutura import _regions
+from sutura._arguments import integer
 from sutura._errors import ArgumentError, ArgumentTypeError, RangeError, UnknownNameError
-from sutura._index import regions as _regions
 from sutura._native import archive as native
 from sutura._native.io import Container, Output
 from sutura._progress import runner
@@ -109,11 +109,7 @@ class Archive:
         threads: int | None = None,
     ) -> None:
         """Write regions as FASTA. As in `samtools faidx`, each is `name` or `name:first-last`, from 1."""
-        records = self._some_records(file)
-        parsed = [(_regions.parse(records, region, True), region) for region in _regions.listed(regions)]
-        with Output(file_path(output)) as lines:
-            headed = [(_regions.encoded(region), *place) for place, region in parsed]
-            records.write_regions(headed, lines, runner(threads, "Extracting"))
+        _regions.write(self._some_records(file), regions, output, True, threads)
 
     def save(self, path: FilePath) -> None:
         """Write the archive. Any old file stays whole until the new one is."""
@@ -135,7 +131,7 @@ class Archive:
     def _span(self, start: Any, end: Any, file: str | None) -> tuple[int, int]:
         """Positions in one file or in all, as positions in all."""
         _, first, last = (0, 0, self._native.size) if file is None else self._file(file)
-        start, end = _position("start", start), last - first if end is None else _position("end", end)
+        start, end = integer("start", start), last - first if end is None else integer("end", end)
         if not 0 <= start <= end <= last - first:
             holder = "has" if file is None else f"{file} has"
             raise RangeError(f"{self._label}: {holder} bytes 0:{last - first}, not {start}:{end}")
@@ -169,10 +165,3 @@ class Archive:
         facts["files"] = [{"name": name, "bytes": size} for name, size in self.files.items()]
         facts["tapes"] = {name.replace(" ", "_"): size for name, size in archive.tapes() if size}
         return facts
-
-
-def _position(name: str, value: Any) -> int:
-    try:
-        return operator.index(value)
-    except TypeError:
-        raise ArgumentTypeError(f"{name} must be an integer, not {type(value).__name__}") from None

@@ -1,15 +1,15 @@
 """Names the files that go into an archive."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from sutura._arguments import as_bytes
-from sutura._errors import ArgumentError, ArgumentTypeError, InputWarning
+from sutura._errors import ArgumentError, ArgumentTypeError, warn
 from sutura._native import archive as native
+from sutura._paths import check_inputs, ends
 from sutura._sequences import file_path
 
 # A name, and the file's bytes, its path, or its archive and its number there.
@@ -21,25 +21,13 @@ _COMPRESSED = (b"\x1f\x8b\x08", b"BZh9", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd")
 def named(inputs: Sequence[Any]) -> list[list[Item]]:
     """The files of each input, which is a path or a dict. Paths are named from the folder that holds all."""
     paths = [file_path(given) for given in inputs if not isinstance(given, Mapping | bytes)]
-    if paths.count("-") > 1:
-        raise ArgumentError("standard input can be read only once; give - at most once")
+    check_inputs(paths)
     folders = [_absolute(path).parent for path in paths if path != "-" and not _is_pipe(path)]
     try:
         root = Path(os.path.commonpath(folders)) if folders else Path()
     except ValueError:
         raise ArgumentError("the inputs lie on different drives, so no folder holds them all") from None
     return [_items(given, root) for given in inputs]
-
-
-def ends(path: str, count: int) -> tuple[bytes, bytes]:
-    """The first and the last bytes of a file. A pipe has none to spare, and errors come when it is read."""
-    with suppress(OSError, ValueError):
-        if path != "-" and Path(path).is_file():
-            with Path(path).open("rb") as file:
-                start = file.read(count)
-                file.seek(-len(start), os.SEEK_END)
-                return start, file.read(count)
-    return b"", b""
 
 
 def _items(given: Any, root: Path) -> list[Item]:
@@ -50,7 +38,7 @@ def _items(given: Any, root: Path) -> list[Item]:
     path = file_path(given)
     if ends(path, 8)[0].startswith(_COMPRESSED):
         message = f"{path}: is compressed already, so it is stored as it is; unpack it first to gain anything"
-        warnings.warn(message, InputWarning, stacklevel=5)
+        warn(message)
     if path == "-" or _is_pipe(path):
         return [(os.fsencode("stdin" if path == "-" else Path(path).name), path)]
     return [(os.fsencode(_absolute(path).relative_to(root).as_posix()), path)]

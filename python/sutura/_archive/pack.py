@@ -7,9 +7,10 @@ from typing import Any, Literal, NamedTuple
 from sutura._archive.inputs import named
 from sutura._arguments import one_of, whole_number
 from sutura._errors import ArgumentError
-from sutura._memory import parse_size
+from sutura._memory import size
 from sutura._native import archive as native
 from sutura._native.io import Output
+from sutura._paths import check_inputs
 from sutura._progress import runner
 from sutura._sequences import FilePath, file_path
 
@@ -63,12 +64,11 @@ def checked(
 ) -> Choices:
     """The choices, unless one is invalid or would have no effect."""
     one_of("dictionary", dictionary, ("auto", "grown", "samples", "superstring"))
-    size = parse_size(dictionary_size) if isinstance(dictionary_size, str) else dictionary_size
     choices = Choices(
         one_of("codec", codec, ("rlz", "huffman", "shannon", "vitter")),
         None if reference is None else file_path(reference),
         None if dictionary == "auto" else dictionary,
-        None if size is None else whole_number("dictionary_size", size, 1),
+        None if dictionary_size is None else size("dictionary_size", dictionary_size),
         None if sample_length is None else whole_number("sample_length", sample_length, _SHORTEST_SAMPLE),
         None if sample_count is None else whole_number("sample_count", sample_count, 1),
     )
@@ -87,6 +87,5 @@ def write(inputs: Sequence[Any], choices: Choices, output: Output, threads: int 
     items = list(chain.from_iterable(named(inputs)))
     if not items:
         raise ArgumentError("there is nothing to compress; give at least one file")
-    if choices.reference == "-" and any(origin == "-" for _, origin in items):
-        raise ArgumentError("standard input can be read only once; give - at most once")
+    check_inputs([choices.reference, *(origin for _, origin in items)])
     native.write(None, items, choices, output, runner(threads, "Compressing"))

@@ -4,30 +4,34 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import count
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from sutura import _memory
-from sutura._arguments import one_of, whole_number
-from sutura._errors import ArgumentError, OutOfMemoryError
+from sutura._arguments import one_of
+from sutura._errors import ArgumentError
 from sutura._index import grammar, plan, steps
+from sutura._index.cluster import run_on_cluster
 from sutura._index.costs import Costs, Tally
-from sutura._index.regions import encoded
 from sutura._index.workspace import Workspace
 from sutura._native import index as native
 from sutura._native.io import Source
+from sutura._paths import check_inputs
 from sutura._progress import runner
+from sutura._regions import encoded
 from sutura._sequences import (
     Alphabet,
     FilePath,
     SequenceFile,
-    check_alphabet,
     file_path,
     source,
+    unless_auto,
     warn_if_empty,
 )
 
 if TYPE_CHECKING:
-    from sutura._index.cluster import Cluster
+    from sutura._cluster import Workers
+
+Kind: TypeAlias = Literal["auto", "fm", "runs", "grammar"]
 
 # Buffers, stacks, and large arrays rounded up to huge pages.
 _SLACK, _SLACK_A_THREAD = 18 << 20, 1 << 20
@@ -39,11 +43,8 @@ _LEAST_IN_MEMORY = 4 << 20
 _DECODER_IN_SLACK = 8 << 20
 
 
-def sequence_files(
-    paths: Iterable[FilePath | SequenceFile], alphabet: Alphabet, raw: bool
-) -> tuple[list[SequenceFile], Alphabet]:
-    """The inputs as `read` gives them, and the alphabet that the arguments or any of the inputs name."""
-    check_alphabet(alphabet, raw)
+def sequence_files(paths: Iterable[FilePath | SequenceFile], raw: bool) -> list[SequenceFile]:
+    """The inputs as `read` gives them."""
     files = [
         SequenceFile(path.path, path.alphabet, raw or path.raw)
         if isinstance(path, SequenceFile)
@@ -52,22 +53,17 @@ def sequence_files(
     ]
     if not files:
         raise ArgumentError("there is nothing to index; give at least one file")
-    if sum(file.path == "-" for file in files) > 1:
-        raise ArgumentError("standard input can be read only once; give - at most once")
-    named: set[Alphabet] = {alphabet, *("text" if file.raw else file.alphabet for file in files)} - {"auto"}
-    if len(named) > 1:
-        raise ArgumentError(f"the inputs are read as {' and '.join(sorted(named))}; name one alphabet")
-    return files, named.pop() if named else "auto"
+    check_inputs(files)
+    return files
 
 
 @dataclass(frozen=True)
 class Builder:
-    """What a build may use. Each process stays within `budget` bytes, of which it has `room` to spare."""
+    """What a build may use. The `budget` is that of each process."""
 
     workspace: Workspace
-    cluster: "Cluster | None"
-    budget: int
-    room: int
+    cluster: "Workers | None"
+    budget: _memory.Budget
     threads: int | None
 
     def index(
@@ -79,14 +75,14 @@ class Builder:
         lcp: bool,
     ) -> native.Index:
         """The index of all the records of `inputs`, which are opened one at a time."""
-        if one_of("kind", kind, ("auto", "fm", "runs", "grammar")) == "grammar":
+        if one_of("kind", kind, get_args(Kind)) == "grammar":
             grammar.refuse_options(lcp, self.cluster)
-            return grammar.parse(inputs, alphabet, forward_only, self.room, self.threads)
+            return grammar.parse(inputs, alphabet, forward_only, self.budget.room, self.threads)
         collector = self._read(inputs, alphabet)
         costs, tally = Costs(collector.alphabet, forward_only), Tally(*collector.tally)
         last_steps = max(costs.settling(tally, kind), costs.adding_lcp(tally) if lcp else 0)
         if not tally.records or (
-            not self.cluster and self._is_quick(costs, tally) and last_steps <= self.room
+            not self.cluster and self._is_quick(costs, tally) and last_steps <= self.budget.room
         ):
             return steps.Finish(kind, lcp).apply(self._build_whole(collector, costs, tally), self.threads)
 
@@ -101,7 +97,7 @@ class Builder:
         # Only shards that were asked to be runs are, since the memory for the others is known beforehand.
         shards = self._shards(costs, portions, "runs" if kind == "runs" else "fm")
         finish = steps.Finish(kind, lcp, tuple((encoded(name), records) for name, records in sources))
-        runs_budget = steps.RunsBudget(self.budget, self.room, tally) if kind == "runs" else None
+        runs_budget = steps.RunsBudget(self.budget, tally) if kind == "runs" else None
         return self.merge(shards, costs, "rank", finish, runs_budget)
 
     def merge(
@@ -128,16 +124,15 @@ class Builder:
         if self.cluster is None:
             return steps.run_here(plan.merge_tree(parts, sizes, join), finish, self.threads)
         root = plan.merge_tree(parts, sizes, join, fan_in=2)
-        return self.cluster.run(
-            root, finish, self.workspace.path(steps.file_name(steps.identity(root), finish))
-        )
+        result = self.workspace.path(steps.file_name(steps.identity(root), finish))
+        return run_on_cluster(self.cluster, root, finish, result)
 
     def _read(self, inputs: Iterable[SequenceFile | Source], alphabet: Alphabet) -> native.Collector:
-        collector = native.Collector(None if alphabet == "auto" else alphabet)
+        collector = native.Collector(unless_auto(alphabet))
         for records in map(source, inputs):
-            room = self.room - self._decoding(records)
+            room = self.budget.room - self._decoding(records)
             most_bytes = 0 if self.cluster else max(room // 3, _LEAST_IN_MEMORY)
-            if room < self.room // 2 and collector.tally[0]:
+            if room < self.budget.room // 2 and collector.tally[0]:
                 self._spill(collector)
             while not collector.add(records, most_bytes, runner(self.threads, f"Reading {records.file}")):
                 self._spill(collector)
@@ -147,16 +142,10 @@ class Builder:
     def _decoding(self, records: Source) -> int:
         """The room that decompressing takes. Unlike the rest, this is refused before the input is read."""
         needed = 0 if self.cluster else max(records.decoder_bytes - _DECODER_IN_SLACK, 0)
-        if needed and needed + _LEAST_IN_MEMORY > self.room:
-            raise OutOfMemoryError(
-                f"{records.file}: {_memory.format_size(self.budget)} of memory is too little to decompress "
-                f"it; allow at least {self._budget_for(needed + _LEAST_IN_MEMORY)}, or decompress it first"
-            )
+        if needed and needed + _LEAST_IN_MEMORY > self.budget.room:
+            purpose = f"to decompress {records.file}"
+            raise self.budget.refusal(needed + _LEAST_IN_MEMORY, purpose, ", or decompress it first")
         return needed
-
-    def _budget_for(self, room: float) -> str:
-        # The size of the process at its start varies a little from run to run.
-        return _memory.format_size(self.budget - self.room + room + (1 << 20))
 
     def _spill(self, collector: native.Collector) -> None:
         collector.spill(self.workspace.spool, _GRANULE, runner(self.threads, "Setting records aside"))
@@ -165,7 +154,7 @@ class Builder:
         """Whether the records can be indexed at once at full speed."""
         return (
             costs.rows(tally) <= _MOST_ROWS_A_SHARD
-            and costs.building(tally, costs.fastest_blocks(tally)) <= self.room
+            and costs.building(tally, costs.fastest_blocks(tally)) <= self.budget.room
         )
 
     def _build_whole(self, collector: native.Collector, costs: Costs, tally: Tally) -> native.Index:
@@ -180,16 +169,13 @@ class Builder:
         tally = plan.total(portions)
         whole = [plan.Stretch(portions[0].start, portions[-1].end, tally)]
         needs = [costs.least([stretch.tally for stretch in cut], kind, lcp) for cut in (portions, whole)]
-        if min(needs) <= self.room:
-            return portions if needs[0] <= self.room else whole
+        if min(needs) <= self.budget.room:
+            return portions if needs[0] <= self.budget.room else whole
         if kind == "runs":
             hint = ", and more unless they are very repetitive" if needs[0] < needs[1] else ""
         else:
             hint = ", or try --kind runs if they are repetitive" if tally.records > 1 else ""
-        raise OutOfMemoryError(
-            f"{_memory.format_size(self.budget)} of memory is too little for these {tally.symbols:,} "
-            f"symbols; allow at least {self._budget_for(min(needs))}{hint}"
-        )
+        raise self.budget.refusal(min(needs), f"for these {tally.symbols:,} symbols", hint)
 
     def _shards(self, costs: Costs, portions: Sequence[plan.Stretch], kind: str) -> list[steps.Step]:
         share = costs.rows(plan.total(portions)) / self.cluster.size if self.cluster else float("inf")
@@ -198,7 +184,7 @@ class Builder:
             return (
                 costs.rows(tally) <= 1.2 * share
                 and self._is_quick(costs, tally)
-                and costs.settling(tally, kind) <= self.room
+                and costs.settling(tally, kind) <= self.budget.room
             )
 
         stretches, spool = plan.shards(portions, costs, fits), self.workspace.spool
@@ -206,7 +192,7 @@ class Builder:
         for number, (start, end, tally) in enumerate(stretches, 1):
             name = steps.file_name(costs, kind, number, content=steps.digest(spool, start, end))
             blocks, label = (
-                costs.blocks_within(tally, self.room),
+                costs.blocks_within(tally, self.budget.room),
                 f"Indexing shard {number} of {len(stretches)}",
             )
             shards.append(
@@ -224,8 +210,6 @@ def builder(
 ) -> Iterator[Builder]:
     """A builder. Its shards go once the block has ended well, unless the caller has the workspace."""
     slack = _SLACK + _SLACK_A_THREAD * runner(threads, "").threads
-    if memory is not None:
-        memory = _memory.parse_size(memory) if isinstance(memory, str) else whole_number("memory", memory, 1)
     with ExitStack() as stack:
         if isinstance(work_folder, Workspace):
             workspace = work_folder
@@ -233,13 +217,11 @@ def builder(
             workspace = stack.enter_context(
                 Workspace(None if work_folder is None else file_path(work_folder))
             )
-        connected = None
-        if cluster is None:
-            allowed, in_use = _memory.allowed(), _memory.in_use()
-        else:
-            from sutura._index.cluster import connect
+        workers = None
+        if cluster is not None:
+            from sutura._cluster import connect
 
-            connected = stack.enter_context(connect(cluster, threads))
-            allowed, in_use = connected.memory()
-        budget = memory or allowed
-        yield Builder(workspace, connected, budget, budget - in_use - slack, threads)
+            remedy = "run this again to pick up from the finished shards"
+            workers = stack.enter_context(connect(cluster, threads, remedy))
+        budget = _memory.budget(memory, slack, workers.memory() if workers else None)
+        yield Builder(workspace, workers, budget, threads)

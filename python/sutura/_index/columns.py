@@ -1,27 +1,17 @@
 """Shapes the kernels' arrays into the columns that users get."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sutura._columns import Columns, strands, strings
 from sutura._native import index as native
-
-Columns: TypeAlias = dict[str, NDArray[Any]]
-
-
-def _strings(strings: list[str]) -> NDArray[np.object_]:
-    # Fixed-width strings would copy the longest name into every row.
-    return np.array(strings, dtype=object)
 
 
 def _record_names(index: native.Index, numbers: NDArray[np.int64]) -> NDArray[np.object_]:
     distinct, places = np.unique(numbers, return_inverse=True)
-    return _strings([index.record(number)[0] if number >= 0 else "" for number in distinct.tolist()])[places]
-
-
-def _strands(reverse: NDArray[np.bool_]) -> NDArray[np.str_]:
-    return np.where(reverse, "-", "+")
+    return strings([index.record(number)[0] if number >= 0 else "" for number in distinct.tolist()])[places]
 
 
 def of_locations(index: native.Index, found: dict[str, Any]) -> Columns:
@@ -30,8 +20,8 @@ def of_locations(index: native.Index, found: dict[str, Any]) -> Columns:
         "record": _record_names(index, found["record"]),
         "start": found["position"],
         "end": found["position"] + found["end"],
-        "query": _strings(found["query_names"])[found["query"]],
-        "strand": _strands(found["reverse"]),
+        "query": strings(found["query_names"])[found["query"]],
+        "strand": strands(found["reverse"]),
         "record_number": found["record"],
         "query_number": found["query_numbers"][found["query"]],
     }
@@ -39,7 +29,7 @@ def of_locations(index: native.Index, found: dict[str, Any]) -> Columns:
 
 def of_mems(index: native.Index, found: dict[str, Any], with_positions: bool) -> Columns:
     """The columns of `sutura mems`, with a row for each position if there are any."""
-    columns = {"query": _strings(found["query_names"])[found["query"]]}
+    columns = {"query": strings(found["query_names"])[found["query"]]}
     columns |= {name: found[name] for name in ("start", "end", "count")}
     if with_positions:
         columns |= _places(index, found)
@@ -60,7 +50,7 @@ def of_statistics(index: native.Index, found: dict[str, Any], with_positions: bo
 def of_suffix_prefix_matches(index: native.Index, found: dict[str, Any]) -> Columns:
     """Each query, a record that ends as it starts, and the length that they share."""
     return {
-        "query": _strings(found["query_names"])[found["query"]],
+        "query": strings(found["query_names"])[found["query"]],
         "record": _record_names(index, found["record"]),
         "length": found["end"],
         "query_number": found["query_numbers"][found["query"]],
@@ -71,7 +61,7 @@ def of_suffix_prefix_matches(index: native.Index, found: dict[str, Any]) -> Colu
 def _places(index: native.Index, found: dict[str, Any]) -> Columns:
     return {
         "record": _record_names(index, found["record"]),
-        "strand": _strands(found["reverse"]),
+        "strand": strands(found["reverse"]),
         "position": found["position"],
         "record_number": found["record"],
     }

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 from sutura._arguments import one_of, whole_number
 from sutura._errors import ArgumentError, ArgumentTypeError
-from sutura._index.regions import encoded
 from sutura._native import index as native
 from sutura._native.io import Source
 from sutura._progress import runner
-from sutura._sequences import Alphabet, SequenceFile, source, warn_if_empty
+from sutura._regions import encoded
+from sutura._sequences import Alphabet, SequenceFile, source, unless_auto, warn_if_empty
 
 Part: TypeAlias = str | bytes | tuple[str | bytes, int]
 Rules: TypeAlias = Mapping[str, Part | Sequence[Part]]
@@ -32,7 +32,7 @@ def parse(
     threads: int | None,
 ) -> native.Index:
     """The locally consistent grammar of all the records of `inputs`, with its sides sorted."""
-    builder = native.GrammarBuilder(None if alphabet == "auto" else alphabet, max(most_bytes, 0))
+    builder = native.GrammarBuilder(unless_auto(alphabet), max(most_bytes, 0))
     for given in inputs:
         if isinstance(given, native.Index):
             builder.add_index(given, runner(threads, f"Parsing {given.file}"))

@@ -6,24 +6,26 @@ from contextlib import ExitStack
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Self, SupportsIndex, overload
 
+from sutura import _regions
 from sutura._arguments import one_of, whole_number
 from sutura._errors import ArgumentError, ArgumentTypeError
-from sutura._index import regions as _regions
+from sutura._index import measures
 from sutura._native import index as native
 from sutura._native.io import Output
+from sutura._paths import check_outputs
 from sutura._progress import runner
 from sutura._sequences import (
     Alphabet,
     FilePath,
-    Queries,
     Record,
     SequenceFile,
     Sequences,
     Symbols,
     check_alphabet,
     file_path,
-    refuse_path,
-    source,
+    named_alphabet,
+    open_queries,
+    open_sequences,
 )
 from sutura._stored import Stored
 
@@ -31,10 +33,10 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from sutura._index.columns import Columns
+    from sutura._columns import Columns
+    from sutura._index.build import Kind
     from sutura._index.grammar import Rules
 
-Kind = Literal["auto", "fm", "runs", "grammar"]
 Positions = int | Literal["all"] | None
 
 
@@ -60,7 +62,7 @@ class Index(Stored):
         alphabet: Alphabet = "auto",
         raw: bool = False,
         forward_only: bool = False,
-        kind: Kind = "auto",
+        kind: "Kind" = "auto",
         lcp: bool = False,
         memory: int | str | None = None,
         cluster: object = None,
@@ -78,7 +80,9 @@ class Index(Stored):
         """
         from sutura._index.build import builder, sequence_files
 
-        files, alphabet = sequence_files(paths, alphabet, raw)
+        check_alphabet(alphabet, raw)
+        files = sequence_files(paths, raw)
+        alphabet = named_alphabet(alphabet, files)
         with builder(threads, memory, cluster, work_folder) as build:
             return cls._wrap(build.index(files, alphabet, bool(forward_only), kind, bool(lcp)))
 
@@ -89,19 +93,15 @@ class Index(Stored):
         *,
         alphabet: Alphabet = "auto",
         forward_only: bool = False,
-        kind: Kind = "auto",
+        kind: "Kind" = "auto",
         lcp: bool = False,
         threads: int | None = None,
     ) -> Self:
         """Index strings: a dict of name to sequence, pairs of the two, or sequences to be numbered from 1."""
-        from sutura._index.build import builder, sequence_files
+        from sutura._index.build import builder
 
-        check_alphabet(alphabet)
-        refuse_path(sequences, alphabet)
-        if isinstance(sequences, SequenceFile):
-            _, alphabet = sequence_files([sequences], alphabet, False)
+        records, alphabet = open_sequences(sequences, alphabet)
         with builder(threads) as build:
-            records = source(sequences, "sequences")
             return cls._wrap(build.index([records], alphabet, bool(forward_only), kind, bool(lcp)))
 
     @classmethod
@@ -169,8 +169,6 @@ class Index(Stored):
         return f"<sutura.Index of {len(self):,} records, {self._native.symbols:,} {self.alphabet} symbols>"
 
     def _statistics(self, threads: int | None) -> dict[str, Any]:
-        from sutura._index.measures import of_index
-
         index = self._native
         index.verify(runner(threads, f"Checking {index.file}"))
         if index.kind == "grammar":
@@ -184,7 +182,7 @@ class Index(Stored):
             "records": index.record_count,
             "symbols": index.symbols,
             **layout,
-            **of_index(self, threads),
+            **measures.of_index(index, threads),
             "sources": [{"name": name, "records": records} for name, records in index.sources()],
         }
 
@@ -194,7 +192,7 @@ class Index(Stored):
     def count(self, queries: Sequences, *, threads: int | None = None) -> "NDArray[np.int64]": ...
     def count(self, queries: Sequences, *, threads: int | None = None) -> "int | NDArray[np.int64]":
         """How often a query occurs on the index's strands, or an array of that for a batch."""
-        with Queries(queries, self.alphabet) as batch:
+        with open_queries(queries, self.alphabet) as batch:
             counts = native.counts(self._native, batch, runner(threads, "Counting"))
         return int(counts[0]) if batch.single else counts
 
@@ -209,7 +207,7 @@ class Index(Stored):
         from sutura._index import columns
 
         most = sys.maxsize if limit is None else whole_number("limit", limit, 0)
-        with Queries(queries, self.alphabet) as batch:
+        with open_queries(queries, self.alphabet) as batch:
             found = native.locations(self._native, batch, most, runner(threads, "Locating"))
         return columns.of_locations(self._native, found)
 
@@ -235,7 +233,7 @@ class Index(Stored):
         from sutura._index import columns
 
         options, most = _mem_options(min_length, min_count, rare, in_all), _most_positions(positions) or None
-        with Queries(queries, self.alphabet) as batch:
+        with open_queries(queries, self.alphabet) as batch:
             found = native.mems(self._native, batch, options, most, runner(threads, "Finding MEMs"))
         return columns.of_mems(self._native, found, most is not None)
 
@@ -250,7 +248,7 @@ class Index(Stored):
         from sutura._index import columns
 
         least, placed = whole_number("min_count", min_count, 1), bool(positions)
-        with Queries(queries, self.alphabet) as batch:
+        with open_queries(queries, self.alphabet) as batch:
             found = native.matching_statistics(
                 self._native, batch, least, placed, runner(threads, "Matching")
             )
@@ -265,7 +263,7 @@ class Index(Stored):
         """
         from sutura._index import columns
 
-        with Queries(queries, self.alphabet) as batch:
+        with open_queries(queries, self.alphabet) as batch:
             found = native.factors(self._native, batch, runner(threads, "Factoring"))
         results = columns.of_statistics(self._native, found, True)
         return results[0] if batch.single else results
@@ -281,7 +279,7 @@ class Index(Stored):
         from sutura._index import columns
 
         least = whole_number("min_length", min_length, 1)
-        with Queries(queries, self.alphabet) as batch:
+        with open_queries(queries, self.alphabet) as batch:
             found = native.suffix_prefix_matches(self._native, batch, least, runner(threads, "Matching"))
         return columns.of_suffix_prefix_matches(self._native, found)
 
@@ -307,12 +305,12 @@ class Index(Stored):
 
     def write_counts(self, queries: Sequences, output: FilePath, *, threads: int | None = None) -> None:
         """Stream what `sutura count` prints to the file `output`, or to standard output for `-`."""
-        with Queries(queries, self.alphabet) as batch, Output(file_path(output)) as lines:
+        with open_queries(queries, self.alphabet) as batch, Output(file_path(output)) as lines:
             native.write_counts(self._native, batch, lines, runner(threads, "Counting"))
 
     def write_locations(self, queries: Sequences, output: FilePath, *, threads: int | None = None) -> None:
         """Stream what `sutura locate` prints, which is BED6."""
-        with Queries(queries, self.alphabet) as batch, Output(file_path(output)) as lines:
+        with open_queries(queries, self.alphabet) as batch, Output(file_path(output)) as lines:
             native.write_locations(self._native, batch, lines, runner(threads, "Locating"))
 
     def write_mems(
@@ -338,35 +336,27 @@ class Index(Stored):
         one_of("format", format, ("tsv", "paf", "mummer"))
         if most == 0 and (format != "tsv" or plot is not None):
             raise ArgumentError("PAF, MUMmer's format and plots show positions, so ask for at least 1")
-        if plot is not None and file_path(plot) == file_path(output):
-            raise ArgumentError(
-                f"{file_path(plot)}: cannot take both the matches and the plot; name two files"
-            )
         with ExitStack() as stack:
             if plot is not None:
-                from sutura._index import plot as dot_plot
+                check_outputs(file_path(output), file_path(plot), "the plot")
+                from sutura._index.plot import draw
+                from sutura._plot import picture_format
 
-                image_format = dot_plot.picture_format(file_path(plot))
+                image_format = picture_format(file_path(plot))
                 picture = stack.enter_context(Output(file_path(plot)))
-            with Queries(queries, self.alphabet) as batch, Output(file_path(output)) as lines:
+            with open_queries(queries, self.alphabet) as batch, Output(file_path(output)) as lines:
                 search = runner(threads, "Finding MEMs")
                 found = native.write_mems(
                     self._native, batch, options, format, most, plot is not None, lines, search
                 )
             if found is not None:
-                picture.write(dot_plot.draw(self._native, found, image_format))
+                picture.write(draw(self._native, found, image_format))
 
     def write_regions(
         self, regions: str | Iterable[str], output: FilePath, *, threads: int | None = None
     ) -> None:
         """Write regions as FASTA. As in `samtools faidx`, each is `name` or `name:first-last`, from 1."""
-        parsed = [
-            (_regions.parse(self._native, region), _regions.encoded(region))
-            for region in _regions.listed(regions)
-        ]
-        with Output(file_path(output)) as lines:
-            headed = [(header, *place) for place, header in parsed]
-            self._native.write_regions(headed, lines, runner(threads, "Extracting"))
+        _regions.write(self._native, regions, output, False, threads)
 
 
 def _mem_options(

@@ -7,15 +7,16 @@ from pathlib import Path
 
 from sutura._errors import ArgumentError
 from sutura._index import grammar, plan, steps
-from sutura._index.build import Builder, builder, sequence_files
+from sutura._index.build import Builder, builder
 from sutura._index.costs import Costs, Tally
 from sutura._index.index import Index
 from sutura._index.inputs import check_settings
-from sutura._index.regions import encoded
 from sutura._native import index as native
 from sutura._native.io import Output, Source
+from sutura._paths import can_reopen
 from sutura._progress import runner
-from sutura._sequences import Alphabet, FilePath, SequenceFile, source
+from sutura._regions import encoded
+from sutura._sequences import Alphabet, FilePath, SequenceFile, named_alphabet, source
 
 
 def merge(
@@ -28,8 +29,7 @@ def merge(
     threads: int | None,
 ) -> Index:
     """`sutura.merge` for indexes and sequences, each with what it was opened from."""
-    if files := [given for given, _ in inputs if isinstance(given, SequenceFile)]:
-        _, alphabet = sequence_files(files, alphabet, False)
+    alphabet = named_alphabet(alphabet, (given for given, _ in inputs))
     opened = [_opened(given) for given, _ in inputs]
     indexes = [given for given in opened if isinstance(given, Index)]
     if indexes:
@@ -53,7 +53,7 @@ def merge(
     with builder(threads, None, cluster, work_folder) as build:
         if kind == "grammar":
             natives = [given._native if isinstance(given, Index) else given for given in opened]
-            return Index._wrap(grammar.parse(natives, alphabet, forward_only, build.room, threads))
+            return Index._wrap(grammar.parse(natives, alphabet, forward_only, build.budget.room, threads))
         parts: list[tuple[native.Index, object]] = []
         for are_sequences, neighbours in groupby(
             zip(opened, (origin for _, origin in inputs), strict=True),
@@ -102,9 +102,7 @@ def _opened(given: Index | str | SequenceFile | Source) -> Index | SequenceFile 
     if isinstance(given, str):
         return SequenceFile(given, "auto", False)
     if isinstance(given, SequenceFile):
-        opened = source(given)
-        # A pipe cannot be opened again, but thousands of files cannot all stay open.
-        return given if given.path != "-" and Path(given.path).is_file() else opened
+        return given if can_reopen(given.path) else source(given)
     return given
 
 

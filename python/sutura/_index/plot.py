@@ -1,46 +1,27 @@
 """Draws MEMs as a dot plot."""
 
-import io
-import warnings
 from itertools import accumulate
-from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sutura._errors import ArgumentError, MissingExtraError
+from sutura import _plot
 from sutura._native import index as native
 
-try:
-    from matplotlib import rc_context
+if TYPE_CHECKING:
     from matplotlib.axis import Axis
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import EngFormatter
-except ImportError:
-    raise MissingExtraError("a plot needs matplotlib; install sutura with its extra `plot`") from None
 
-_FORMATS = ("png", "pdf", "svg")
-_INCHES, _PIXELS = 9, 1350
+_INCHES = 9
+_PIXELS = _INCHES * _plot.DPI
 _MOST_NAMES = 60
 _LONGEST_NAME = 32
-# Blue and vermilion stay apart for colour-blind readers.
-_STRANDS = (("forward", "#0072b2"), ("reverse", "#d55e00"))
-
-
-def picture_format(path: str) -> str:
-    """The format that a file's name asks for."""
-    suffix = PurePath(path).suffix.lower().lstrip(".") or "png"
-    if suffix not in _FORMATS:
-        raise ArgumentError(
-            f"{path}: a plot cannot be written as {suffix}; end the name in .png, .pdf or .svg"
-        )
-    return suffix
+_STRANDS = (("forward", _plot.BLUE), ("reverse", _plot.VERMILION))
 
 
 def draw(index: native.Index, found: dict[str, Any], image_format: str) -> bytes:
     """The picture, with the records along x and the queries along y."""
-    figure = Figure(figsize=(_INCHES, _INCHES), dpi=_PIXELS / _INCHES, layout="constrained")
+    figure = _plot.figure(_INCHES, _INCHES)
     axes = figure.add_subplot()
     lines = found["lines"].reshape(-1, 4)
     distinct = _distinct(lines, index.symbols, found["query_symbols"])
@@ -62,12 +43,7 @@ def draw(index: native.Index, found: dict[str, Any], image_format: str) -> bytes
     )
     axes.set_title(f"{shown} matches", loc="left")
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
-    picture = io.BytesIO()
-    # Drawn whole, a path of many long lines overflows the rasteriser.
-    with warnings.catch_warnings(), rc_context({"agg.path.chunksize": 900}):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(picture, format=image_format)
-    return picture.getvalue()
+    return _plot.encoded(figure, image_format)
 
 
 def _distinct(lines: NDArray[np.int64], width: int, height: int) -> NDArray[np.int64]:
@@ -80,8 +56,10 @@ def _distinct(lines: NDArray[np.int64], width: int, height: int) -> NDArray[np.i
     return lines[first]
 
 
-def _label(axis: Axis, first: list[tuple[str, int]], count: int, plural: str) -> None:
+def _label(axis: "Axis", first: list[tuple[str, int]], count: int, plural: str) -> None:
     """Positions along the axis, and each sequence's name and border if there are few."""
+    from matplotlib.ticker import EngFormatter
+
     axis.set_major_formatter(EngFormatter(sep=""))
     names = [
         "".join(char if char.isprintable() else "?" for char in name[:_LONGEST_NAME]) for name, _ in first

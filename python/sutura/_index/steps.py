@@ -11,7 +11,7 @@ from typing import TypeAlias
 from sutura._errors import Error, OutOfMemoryError
 from sutura._index.costs import Costs, Tally
 from sutura._index.workspace import SHARD_SUFFIX
-from sutura._memory import format_size
+from sutura._memory import Budget, format_size
 from sutura._native import __version__
 from sutura._native import index as native
 from sutura._native.io import Container, Output
@@ -71,18 +71,17 @@ class Shard:
 class RunsBudget:
     """The size of runs is known only once they are made, so their merge checks this when it starts."""
 
-    budget: int
-    room: int
+    budget: Budget
     everything: Tally
 
     def check(self, costs: Costs, tally: Tally, file_bytes: int) -> None:
-        if costs.merging_runs(tally, file_bytes) > self.room:
+        if costs.merging_runs(tally, file_bytes) > self.budget.room:
             # Runs a row only get fewer as similar records are added, and vary a little with the shards.
             all_bytes = 1.1 * file_bytes * costs.rows(self.everything) / costs.rows(tally)
-            enough = self.budget - self.room + costs.merging_runs(self.everything, all_bytes) + (1 << 20)
+            enough = self.budget.enough_for(costs.merging_runs(self.everything, all_bytes))
             raise OutOfMemoryError(
-                f"the records have too many runs for {format_size(self.budget)} of memory; allow "
-                f"{format_size(enough)}, which is enough unless later records repeat less than these"
+                f"the records have too many runs for {format_size(self.budget.total)} of memory; allow "
+                f"{enough}, which is enough unless later records repeat less than these"
             )
 
 

@@ -11,7 +11,7 @@ from sutura._integers import integers, unsigned
 from sutura._native import Runner
 from sutura._native import kmers as native
 from sutura._native.io import Source
-from sutura._sequences import Queries
+from sutura._sequences import open_queries
 
 
 class Finder(NamedTuple):
@@ -24,7 +24,7 @@ class Finder(NamedTuple):
 
     def find(self, kmers: Any) -> NDArray[np.uint64]:
         if not isinstance(kmers, np.ndarray):
-            with Queries(kmers, "dna") as records:
+            with open_queries(kmers, "dna") as records:
                 return self.find_records(records)
         if isinstance(kmers, np.ma.MaskedArray):
             raise ArgumentTypeError("k-mers cannot be a masked array; fill or compress it first")

@@ -13,15 +13,16 @@ from sutura._native import kmers as native
 from sutura._native.counting import write_kff
 from sutura._native.io import Container, Output
 from sutura._native.sets import Masked
+from sutura._paths import check_outputs
 from sutura._progress import runner
 from sutura._sequences import (
     FilePath,
-    Queries,
     Record,
     SequenceFile,
     Sequences,
     Symbols,
     file_path,
+    open_queries,
     refuse_path,
     source,
 )
@@ -228,7 +229,7 @@ class KmerCounts(Stored, Mapping[str, int]):
 
         This is several times as fast as looking the windows up one by one.
         """
-        with Queries(queries, "dna") as batch:
+        with open_queries(queries, "dna") as batch:
             counts, ends = native.query(self._native, batch, runner(threads, "Querying"))
         return counts if batch.single else [counts[start:end] for start, end in pairwise([0, *ends])]
 
@@ -246,7 +247,7 @@ class KmerCounts(Stored, Mapping[str, int]):
         self, queries: Sequences, output: FilePath, *, per_kmer: bool = False, threads: int | None = None
     ) -> None:
         """Stream what `sutura kmers query` prints to the file `output`, or to standard output for `-`."""
-        with Queries(queries, "dna") as batch, Output(file_path(output)) as lines:
+        with open_queries(queries, "dna") as batch, Output(file_path(output)) as lines:
             native.write_query(self._native, batch, bool(per_kmer), lines, runner(threads, "Querying"))
 
     def write_dump(
@@ -278,14 +279,14 @@ class KmerCounts(Stored, Mapping[str, int]):
         self, output: FilePath, *, plot: FilePath | None = None, threads: int | None = None
     ) -> None:
         """Write what `sutura kmers histo` prints, and draw it into the picture file `plot`."""
-        if plot is not None and file_path(plot) == file_path(output):
-            raise ArgumentError(f"{file_path(plot)}: cannot take both the table and the plot; name two files")
         rows = self._histogram(threads)
         with ExitStack() as stack:
             if plot is not None:
+                check_outputs(file_path(output), file_path(plot), "the plot")
                 from sutura._kmers.plot import draw
+                from sutura._plot import picture_format
 
-                picture = draw(rows, self.k, file_path(plot))
+                picture = draw(rows, self.k, picture_format(file_path(plot)))
                 stack.enter_context(Output(file_path(plot))).write(picture)
             with Output(file_path(output)) as lines:
                 lines.write("".join(f"{count}\t{kmers}\n" for count, kmers in rows).encode())

@@ -1,17 +1,27 @@
 """`sutura.lcs` and `sutura.max_lcp`. Only their results need NumPy."""
 
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, get_args
 
 from sutura._arguments import one_of, whole_number
 from sutura._errors import ArgumentError, ArgumentTypeError
 from sutura._lcs.query import Device, Query, Row
 from sutura._native.lcs import Records
 from sutura._progress import runner
-from sutura._sequences import Alphabet, Record, Sequences, Symbols, check_alphabet, source, warn_if_empty
+from sutura._sequences import (
+    Alphabet,
+    Record,
+    Sequences,
+    Symbols,
+    open_sequences,
+    unless_auto,
+    warn_if_empty,
+)
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+    from sutura._columns import Columns
 
 
 def lcs(
@@ -26,7 +36,7 @@ def lcs(
     device: Device = "cpu",
     cluster: object = None,
     threads: int | None = None,
-) -> "dict[str, NDArray[Any]]":
+) -> "Columns":
     """The longest substring of a record that `support` records hold with at most `k` mismatches.
 
     Its own record counts too. Ties go to the first record, then the leftmost start. The columns are record,
@@ -104,28 +114,25 @@ def search(
 
 
 def _read(sequences: Sequences, alphabet: Alphabet, threads: int | None) -> Records:
-    check_alphabet(alphabet)
-    given = source(sequences, "sequences")
-    records = Records(
-        given, None if alphabet == "auto" else alphabet, runner(threads, f"Reading {given.file}")
-    )
+    given, alphabet = open_sequences(sequences, alphabet)
+    records = Records(given, unless_auto(alphabet), runner(threads, f"Reading {given.file}"))
     warn_if_empty(given)
     return records
 
 
-def _columns(
-    records: Records, rows: list[Row], k: int, positions: bool, threads: int | None
-) -> "dict[str, NDArray[Any]]":
+def _columns(records: Records, rows: list[Row], k: int, positions: bool, threads: int | None) -> "Columns":
     import numpy as np
 
-    names = np.array(records.names(), dtype=object)
+    from sutura._columns import strings
+
+    names = strings(records.names())
     number, start, length, support = np.array(rows, dtype=np.int64).reshape(-1, 4).T.copy()
     columns = {
         "record": names[number],
         "start": start,
         "length": length,
         "support": support,
-        "substring": np.array(records.substrings(rows), dtype=object),
+        "substring": strings(records.substrings(rows)),
         "record_number": number,
     }
     if not positions:

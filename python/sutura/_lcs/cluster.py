@@ -1,10 +1,9 @@
 """Spreads the starts over the workers of a Dask cluster. Each holds all the records in memory."""
 
 import time
-from typing import Any, NamedTuple
+from typing import Any
 
 from sutura import _cluster, _progress
-from sutura._errors import ClusterError
 from sutura._lcs.query import Device, Leaders, Query, Row, paced
 from sutura._native import Runner
 from sutura._native.lcs import Records
@@ -28,11 +27,6 @@ class _Shipped:
         return _Shipped, self.records.parts()
 
 
-class _Done(NamedTuple):
-    rows: list[Row]
-    seconds: float
-
-
 def search_on_cluster(
     records: Records, query: Query, device: Device, cluster: object, threads: int | None
 ) -> list[Row]:
@@ -50,23 +44,17 @@ def search_on_cluster(
                 share = left[: min(size, -(-total // slots))]
                 future = workers.submit(_search, shipped, leaders.query_for_the_rest(), share, device)
                 running[future], left = len(share), left[len(share) :]
-            time.sleep(_cluster.POLL_SECONDS)
-            for future in [future for future in running if future.done()]:
-                starts, (rows, seconds) = running.pop(future), _result(future)
+            for starts, (rows, seconds) in workers.finished(running):
                 leaders.offer(rows)
                 done, size = done + starts, max(paced(starts, seconds, _TASK_SECONDS), _SMALLEST_SHARE)
             report(done, total)
     return leaders.rows()
 
 
-def _result(future: Any) -> _Done:
-    try:
-        return _Done(*future.result())
-    except _cluster.KilledWorker:
-        raise ClusterError("one task killed several workers; give them more memory") from None
-
-
-def _search(shipped: _Shipped, query: Query, share: range, device: Device, threads: int) -> _Done:
+def _search(
+    shipped: _Shipped, query: Query, share: range, device: Device, threads: int
+) -> tuple[list[Row], float]:
+    """The rows, and the seconds that they took."""
     began = time.monotonic()
     if device == "opencl":
         from sutura._lcs.opencl import search_on_device
@@ -74,4 +62,4 @@ def _search(shipped: _Shipped, query: Query, share: range, device: Device, threa
         rows = search_on_device(shipped.records, query, share)
     else:
         rows = shipped.records.longest(query, (share.start, share.stop), Runner(threads))
-    return _Done(rows, time.monotonic() - began)
+    return rows, time.monotonic() - began

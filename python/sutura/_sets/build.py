@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from sutura._index.costs import Costs, Tally
-from sutura._kmers.counting import Budget, Input, weighted_strings
+from sutura._kmers.counting import Input, budget_of, weighted_strings
 from sutura._native import sets as native
 from sutura._native.index import return_freed
 from sutura._progress import runner
@@ -24,7 +24,7 @@ def superstring(
     """The greedy superstring of the inputs' k-mers, each of which is on once."""
     strings = weighted_strings(inputs, k, bool(forward_only), min_count, memory, threads)
     return_freed()
-    budget, letters = Budget.of(memory, threads), strings.kmers + (strings.k - 1) * len(strings)
+    budget, letters = budget_of(memory, threads), strings.kmers + (strings.k - 1) * len(strings)
     if (needed := _BYTES_A_STRING * len(strings) + letters) > budget.room:
         raise budget.refusal(needed, f"for these {strings.kmers:,} k-mers", ", or raise --min-count")
     return native.Masked.greedy(strings, runner(threads, "Overlapping strings"))
@@ -41,8 +41,8 @@ def index(
 ) -> native.Set:
     """The BWT of the superstring, with the mask in its order."""
     return_freed()
-    budget, tally = Budget.of(memory, threads), Tally(1, len(masked))
+    budget, tally = budget_of(memory, threads), Tally(1, len(masked))
     blocks = _ONE_STRAND.blocks_within(tally, budget.room)
     if (needed := _ONE_STRAND.building(tally, blocks)) > budget.room:
-        raise budget.refusal(int(needed), f"to index a superstring of {len(masked):,} letters")
+        raise budget.refusal(needed, f"to index a superstring of {len(masked):,} letters")
     return native.Set(masked, blocks, is_compact, runner(threads, "Indexing"))

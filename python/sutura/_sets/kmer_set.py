@@ -1,19 +1,18 @@
 """The class `KmerSet`."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Set
 from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, overload
 
 from sutura._arguments import one_of, whole_number
-from sutura._errors import ArgumentError, ArgumentTypeError, InputWarning
+from sutura._errors import ArgumentError, ArgumentTypeError, warn
 from sutura._kmers.counts import ONE_KMER, KmerCounts, Kmers, letters_of
 from sutura._native import sets as native
 from sutura._native.counting import write_kff
 from sutura._native.io import Output
 from sutura._progress import runner
-from sutura._sequences import FilePath, Queries, Record, SequenceFile, Sequences, Symbols, file_path
+from sutura._sequences import FilePath, Record, SequenceFile, Sequences, Symbols, file_path, open_queries
 from sutura._sets import algebra, build
 from sutura._sets.masked import MaskedSuperstring
 from sutura._stored import Stored
@@ -161,7 +160,7 @@ class KmerSet(Stored, Set[str]):
 
         This is many times as fast as looking the windows up one by one.
         """
-        with Queries(queries, "dna") as batch:
+        with open_queries(queries, "dna") as batch:
             found, ends = native.query(self._native, batch, runner(threads, "Querying"))
         return found if batch.single else [found[start:end] for start, end in pairwise([0, *ends])]
 
@@ -169,7 +168,7 @@ class KmerSet(Stored, Set[str]):
         self, queries: Sequences, output: FilePath, *, per_kmer: bool = False, threads: int | None = None
     ) -> None:
         """Stream what `sutura kmers query` prints to the file `output`, or to standard output for `-`."""
-        with Queries(queries, "dna") as batch, Output(file_path(output)) as lines:
+        with open_queries(queries, "dna") as batch, Output(file_path(output)) as lines:
             native.write_query(self._native, batch, bool(per_kmer), lines, runner(threads, "Querying"))
 
     def write_dump(
@@ -232,7 +231,7 @@ class KmerSet(Stored, Set[str]):
         """The k-mers of any of the sets, or those that are in `at_least` to `at_most` of them."""
         least = whole_number("at_least", at_least, 1)
         if least > 1 + len(others):
-            warnings.warn(f"no k-mer can be in {least} of {1 + len(others)} sets", InputWarning, stacklevel=2)
+            warn(f"no k-mer can be in {least} of {1 + len(others)} sets")
         most = max(1 + len(others), least) if at_most is None else whole_number("at_most", at_most, least)
         return self._wrap(algebra.union(self._with(others, threads, True), least, most, threads))
 

@@ -1,1 +1,1 @@
-"""Tandem repeats and overlaps, which are found in sequences as they are, without an index."""
+"""Repeats, overlaps and superstrings, which are found in sequences as they are, without an index."""

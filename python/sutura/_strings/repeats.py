@@ -1,6 +1,8 @@
 """Runs, which are exact tandem repeats, and distinct squares."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple, overload
 
 from sutura._arguments import whole_number
@@ -8,14 +10,23 @@ from sutura._native import Runner
 from sutura._native import strings as native
 from sutura._native.io import Output, Source
 from sutura._progress import runner
-from sutura._sequences import Alphabet, FilePath, Record, Sequences, Symbols, file_path, warn_if_empty
-from sutura._strings.inputs import open_records
+from sutura._sequences import (
+    Alphabet,
+    FilePath,
+    Record,
+    Sequences,
+    Symbols,
+    file_path,
+    open_sequences,
+    unless_auto,
+    warn_if_empty,
+)
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from sutura._index.columns import Columns
+    from sutura._columns import Columns
 
 
 class Request(NamedTuple):
@@ -43,10 +54,8 @@ def repeats(
 
         sutura.repeats("GGCACACACATT", 6)  # start [2], end [10], period [2]
     """
-    request = _request(sequences, min_length, max_period, alphabet, threads)
-    found = _columns(request, squares=False)
-    warn_if_empty(request.records)
-    return found
+    with _request(sequences, min_length, max_period, alphabet, threads) as request:
+        return _columns(request, squares=False)
 
 
 def write_repeats(
@@ -59,10 +68,11 @@ def write_repeats(
     threads: int | None = None,
 ) -> None:
     """Stream what `sutura repeats` prints, which is BED."""
-    request = _request(sequences, min_length, max_period, alphabet, threads)
-    with Output(file_path(output)) as lines:
+    with (
+        _request(sequences, min_length, max_period, alphabet, threads) as request,
+        Output(file_path(output)) as lines,
+    ):
         native.write_repeats(request, lines)
-    warn_if_empty(request.records)
 
 
 def squares(
@@ -79,10 +89,8 @@ def squares(
 
         sutura.squares("banana", alphabet="text")  # start [1, 2], end [5, 6], period [2, 2]
     """
-    request = _request(sequences, min_length, max_period, alphabet, threads)
-    found = _columns(request, squares=True)
-    warn_if_empty(request.records)
-    return found
+    with _request(sequences, min_length, max_period, alphabet, threads) as request:
+        return _columns(request, squares=True)
 
 
 @overload
@@ -112,27 +120,29 @@ def count_squares(
     threads: int | None = None,
 ) -> "int | NDArray[np.int64]":
     """How many rows `squares` has: an int for one sequence, and an array for a batch."""
-    request = _request(sequences, min_length, max_period, alphabet, threads)
-    counts = native.count_squares(request)
-    warn_if_empty(request.records)
+    with _request(sequences, min_length, max_period, alphabet, threads) as request:
+        counts = native.count_squares(request)
     return int(counts[0]) if request.records.single else counts
 
 
+@contextmanager
 def _request(
     sequences: Sequences, min_length: int, max_period: int | None, alphabet: Alphabet, threads: int | None
-) -> Request:
+) -> Iterator[Request]:
     least = whole_number("min_length", min_length, 1)
     most = sys.maxsize if max_period is None else whole_number("max_period", max_period, 1)
     run = runner(threads, "Finding repeats")
-    return Request(*open_records(sequences, alphabet, "sequences"), least, most, run)
+    records, alphabet = open_sequences(sequences, alphabet)
+    yield Request(records, unless_auto(alphabet), least, most, run)
+    warn_if_empty(records)
 
 
 def _columns(request: Request, squares: bool) -> "Columns":
-    import numpy as np
+    from sutura._columns import strings
 
     records, (numbers, counts, starts, ends, periods) = native.repeats(request, squares)
     return {
-        "record": np.array(records.names(), dtype=object).repeat(counts),
+        "record": strings(records.names()).repeat(counts),
         "start": starts,
         "end": ends,
         "period": periods,

@@ -51,7 +51,7 @@ def refuse_sequence_options(what: str, alphabet: Alphabet, both_strands: bool = 
 
 def _sort(data: Any, lcp: bool, alphabet: Alphabet, both_strands: bool, threads: int | None) -> NDArray[Any]:
     check_alphabet(alphabet)
-    form, sorting = classify(data), runner(threads, "sorting")
+    form, sorting = classify(data), runner(threads, "Sorting")
     if isinstance(form, Files):
         return records.collect(form.files, alphabet, both_strands, threads).sort(lcp, sorting)
     if not isinstance(form, Strings):

@@ -85,7 +85,7 @@ def classify(data: Any) -> Files | Strings | NDArray[Any]:
 def rank(values: NDArray[Any], first_code: int, threads: int | None) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each value's rank, counted from `first_code`, and the distinct values in order."""
     bits = values.view(f"u{values.itemsize}")
-    codes, distinct = native.rank(bits, values.dtype.kind == "i", first_code, runner(threads, "ranking"))
+    codes, distinct = native.rank(bits, values.dtype.kind == "i", first_code, runner(threads, "Ranking"))
     return codes, distinct.view(values.dtype)
 
 

@@ -1,13 +1,22 @@
 """The pipelines for records of bytes, which the command and the functions share. They need no NumPy."""
 
-from collections.abc import Iterable
-from typing import Literal, TypeAlias, get_args
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
 
 from sutura._errors import ArgumentError, FormatError
 from sutura._native.io import Source
 from sutura._native.suffix import Coded, Collector
+from sutura._paths import check_inputs
 from sutura._progress import runner
-from sutura._sequences import Alphabet, SequenceFile, Sequences, source, warn_if_empty
+from sutura._sequences import (
+    Alphabet,
+    SequenceFile,
+    Sequences,
+    named_alphabet,
+    source,
+    unless_auto,
+    warn_if_empty,
+)
 
 Method: TypeAlias = Literal["sais", "partition"]
 
@@ -15,14 +24,8 @@ DOLLAR = ord("$")
 _LABEL = "data"
 
 
-def check_method(method: str) -> None:
-    """Refuse an unknown method."""
-    if method not in get_args(Method):
-        raise ArgumentError(f"the method must be sais or partition, not {method!r}")
-
-
 def collect(
-    inputs: Iterable[Sequences],
+    inputs: Sequence[Sequences],
     alphabet: Alphabet,
     both_strands: bool,
     threads: int | None,
@@ -30,13 +33,13 @@ def collect(
     one_line: bool = False,
 ) -> Coded:
     """All the records as one collection. With a `marker`, refuse those whose BWT could not be written."""
-    inputs = list(inputs)
-    collector = Collector(_named_alphabet(alphabet, inputs), marker, one_line)
+    check_inputs(file for file in inputs if isinstance(file, SequenceFile))
+    collector = Collector(unless_auto(named_alphabet(alphabet, inputs)), marker, one_line)
     for sequences in inputs:
         records = source(sequences, _LABEL)
-        collector.add(records, runner(threads, f"reading {records.file}"))
+        collector.add(records, runner(threads, f"Reading {records.file}"))
         warn_if_empty(records)
-    text = collector.finish(bool(both_strands), runner(threads, "reading"))
+    text = collector.finish(bool(both_strands), runner(threads, "Reading"))
     if text.alphabet == "dna" and marker is not None and marker in b"ACGTN":
         raise ArgumentError(f"the end marker cannot be {chr(marker)!r}, which is a letter of DNA")
     return text
@@ -45,33 +48,22 @@ def collect(
 def transform(text: Coded, method: Method, threads: int | None) -> None:
     """Turn a collection into its BWT."""
     if method == "sais":
-        text.transform(runner(threads, "sorting"))
+        text.transform(runner(threads, "Sorting"))
     elif text.alphabet == "dna":
-        text.partition(runner(threads, "inserting pieces"))
+        text.partition(runner(threads, "Inserting pieces"))
     else:
         raise ArgumentError(f"the method partition is for DNA, and the alphabet is {text.alphabet}; use sais")
 
 
 def invert(bwt: SequenceFile | bytes, alphabet: Alphabet, marker: int, threads: int | None) -> Coded:
     """The collection of a BWT. A file holds it as one line."""
-    named = _named_alphabet(alphabet, [bwt])
+    named = unless_auto(named_alphabet(alphabet, [bwt]))
     whole = Source.open(bwt.path, raw=True) if isinstance(bwt, SequenceFile) else source(bwt, _LABEL)
     try:
-        text = Coded.of_bwt(whole, named, marker, whole.is_file, runner(threads, f"reading {whole.file}"))
-        text.invert(runner(threads, "inverting"))
+        text = Coded.of_bwt(whole, named, marker, whole.is_file, runner(threads, f"Reading {whole.file}"))
+        text.invert(runner(threads, "Inverting"))
     except FormatError as error:
         if not whole.is_file or str(error).startswith(f"{whole.file}: "):
             raise
         raise FormatError(f"{whole.file}: {error}") from None
     return text
-
-
-def _named_alphabet(alphabet: Alphabet, inputs: Iterable[Sequences]) -> str | None:
-    """The one alphabet that the call and its `sutura.read` files ask for, or None if they leave it open."""
-    files = [file for file in inputs if isinstance(file, SequenceFile)]
-    named = {alphabet, *("text" if file.raw else file.alphabet for file in files)} - {"auto"}
-    if len(named) > 1:
-        raise ArgumentError(
-            f"the inputs must share one alphabet, but {' and '.join(sorted(named))} are named"
-        )
-    return named.pop() if named else None

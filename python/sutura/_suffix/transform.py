@@ -1,12 +1,13 @@
 """`bwt` and `inverse_bwt`."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sutura._arguments import between, one_of
 from sutura._errors import ArgumentError, ArgumentTypeError
-from sutura._integers import U64_MAX, integer
+from sutura._integers import U64_MAX
 from sutura._native import suffix as native
 from sutura._progress import runner
 from sutura._sequences import Alphabet, check_alphabet
@@ -44,7 +45,7 @@ def bwt(
     'GC$$GGAA'
     """
     check_alphabet(alphabet)
-    records.check_method(method)
+    one_of("method", method, get_args(Method))
     form, needs_dna = classify(data), both_strands or method == "partition"
     if not isinstance(form, Files | Strings):
         refuse_sequence_options("integers", alphabet, needs_dna)
@@ -62,7 +63,7 @@ def bwt(
             alphabet = "dna" if form.is_plain_dna() else "text"
         text = records.collect([form.items], alphabet, both_strands, threads, marker)
     records.transform(text, method, threads)
-    letters = text.spell(marker, runner(threads, "writing")).to_bytes()
+    letters = text.spell(marker, runner(threads, "Writing")).to_bytes()
     return letters.decode() if is_str else letters
 
 
@@ -114,7 +115,7 @@ def _invert_letters(
         return list(map(to_str, _invert_values(form.values(terminated=False), marker, threads)))
     else:
         text = records.invert(form.items[0].encode() if is_str else form.items[0], alphabet, marker, threads)
-    letters = text.spell(marker, runner(threads, "writing")).to_bytes()
+    letters = text.spell(marker, runner(threads, "Writing")).to_bytes()
     return (letters.decode().split(chr(marker)) if is_str else letters.split(bytes([marker])))[:-1]
 
 
@@ -124,7 +125,7 @@ def _of_code_points(strings: Strings, marker: int, threads: int | None) -> str:
             raise _marker_occurs(f"record {number} holds {chr(marker)!r}")
     codes, values = strings.coded(threads)
     table = np.insert(values.astype(np.uint32), 0, marker)
-    return to_str(table[native.transform(codes, runner(threads, "sorting"))])
+    return to_str(table[native.transform(codes, runner(threads, "Sorting"))])
 
 
 def _of_integers(array: NDArray[Any], end_marker: Any, threads: int | None) -> NDArray[Any]:
@@ -138,7 +139,7 @@ def _of_integers(array: NDArray[Any], end_marker: Any, threads: int | None) -> N
         if np.iinfo(dtype).min <= min(least, marker) and max(most, marker) <= np.iinfo(dtype).max:
             table = np.concatenate([np.array([marker], dtype), values.astype(dtype)])
             terminated = np.concatenate([codes, np.zeros(1, codes.dtype)])
-            spelled: NDArray[Any] = table[native.transform(terminated, runner(threads, "sorting"))]
+            spelled: NDArray[Any] = table[native.transform(terminated, runner(threads, "Sorting"))]
             return spelled
     raise ArgumentError(
         f"no integer type holds both the data and the end marker {marker}; choose an end_marker that fits"
@@ -149,7 +150,7 @@ def _invert_values(array: NDArray[Any], marker: int, threads: int | None) -> lis
     codes, values = rank(array, 1, threads)
     if (code := _code_of(marker, values)) is not None:
         codes[codes == code] = 0
-    text = native.invert(codes, runner(threads, "inverting"))
+    text = native.invert(codes, runner(threads, "Inverting"))
     spelled = np.concatenate([values[:1], values])[text]
     return [string[:-1] for string in np.split(spelled, np.flatnonzero(text == 0) + 1)[:-1]]
 
@@ -167,7 +168,7 @@ def _marker_occurs(where: str) -> ArgumentError:
 
 
 def _number(end_marker: Any) -> int:
-    return integer(end_marker, "end_marker", -(2**63), U64_MAX)
+    return between("end_marker", end_marker, -(2**63), U64_MAX)
 
 
 def _letter(end_marker: Any, is_str: bool) -> int:
@@ -175,7 +176,7 @@ def _letter(end_marker: Any, is_str: bool) -> int:
     if end_marker is None:
         return DOLLAR
     if not isinstance(end_marker, str | bytes):
-        return integer(end_marker, "end_marker", 0, 0x10FFFF if is_str else 255)
+        return between("end_marker", end_marker, 0, 0x10FFFF if is_str else 255)
     if len(end_marker) != 1 or not (end_marker.isascii() or isinstance(end_marker, str) == is_str):
         raise ArgumentError(f"end_marker must be one {'character' if is_str else 'byte'}, not {end_marker!r}")
     return ord(end_marker)

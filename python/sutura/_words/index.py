@@ -2,14 +2,14 @@
 
 import operator
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self, SupportsIndex, TypeAlias, get_args, overload
 
 from sutura._arguments import one_of
-from sutura._errors import ArgumentError, ArgumentTypeError, InputWarning, RangeError
+from sutura._errors import ArgumentError, ArgumentTypeError, RangeError, warn
 from sutura._native import words as native
 from sutura._native.io import Output, Source
+from sutura._paths import check_inputs
 from sutura._progress import runner
 from sutura._sequences import (
     Alphabet,
@@ -19,6 +19,7 @@ from sutura._sequences import (
     check_alphabet,
     file_path,
     source,
+    unless_auto,
     warn_if_empty,
 )
 from sutura._stored import Stored
@@ -60,8 +61,7 @@ class WordIndex(Stored):
         """Index files of one word a line, in UTF-8. A circular index also takes FASTA, in `alphabet`."""
         if not inputs:
             raise ArgumentError("there is nothing to index; give at least one file")
-        if sum(isinstance(given, str) and given == "-" for given in inputs) > 1:
-            raise ArgumentError("standard input can be read only once; give - at most once")
+        check_inputs(inputs)
         return cls._of_files(inputs, kind, alphabet, threads)
 
     @classmethod
@@ -83,9 +83,9 @@ class WordIndex(Stored):
             file, count, is_fasta = collector.add_file(file_path(given), runner(threads, "Reading"))
             if is_fasta:
                 message = "starts like FASTA, but each line is taken as a word; --kind circular reads records"
-                warnings.warn(f"{file}: {message}", InputWarning, stacklevel=3)
+                warn(f"{file}: {message}")
             elif not count:
-                warnings.warn(f"{file}: holds no words", InputWarning, stacklevel=3)
+                warn(f"{file}: holds no words")
         return cls._wrap(collector.finish(runner(threads, "Indexing")))
 
     @classmethod
@@ -151,7 +151,7 @@ class WordIndex(Stored):
         # Restriction sites are often written with ambiguity codes, and silence would pass for absence.
         if self.alphabet == "dna" and (odd := encoded.translate(None, b"ACGTUacgtu*")):
             message = f"only A, C, G, T and U match in DNA, so {chr(odd[0])!r} matches nothing"
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warn(message)
         return encoded
 
     def _write_found(self, pattern: Word, forward_only: bool, output: Output, threads: int | None) -> None:
@@ -196,7 +196,7 @@ class WordIndex(Stored):
 
 def _collector(kind: Kind, alphabet: Alphabet) -> native.Collector:
     check_alphabet(alphabet)
-    return native.Collector(one_of("kind", kind, get_args(Kind)), None if alphabet == "auto" else alphabet)
+    return native.Collector(one_of("kind", kind, get_args(Kind)), unless_auto(alphabet))
 
 
 def _words(words: Iterable[Word]) -> Source:

@@ -66,7 +66,7 @@ def command(
                 text = records.invert(file, alphabet, records.DOLLAR, threads)
                 if not text:
                     _terminal.warn(f"{file.path}: holds no records")
-                text.spell(ord("\n"), runner(threads, "writing")).write(out)
+                text.spell(ord("\n"), runner(threads, "Writing")).write(out)
             return
         lcp_out = None if lcp is None else outputs.enter_context(Output(lcp))
         text = records.collect(files, alphabet, both_strands, threads, records.DOLLAR, one_line=True)
@@ -75,9 +75,9 @@ def command(
         else:
             import numpy as np
 
-            np.save(lcp_out, text.transform_with_lcp(runner(threads, "sorting")))
+            np.save(lcp_out, text.transform_with_lcp(runner(threads, "Sorting")))
         if text:
-            text.spell(records.DOLLAR, runner(threads, "writing")).write(out)
+            text.spell(records.DOLLAR, runner(threads, "Writing")).write(out)
             out.write(b"\n")
 
 

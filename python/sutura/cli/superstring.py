@@ -28,7 +28,7 @@ def command(strings: str, output: str, alphabet: "Alphabet", threads: int | None
     """
     from sutura._native.io import Output
     from sutura._sequences import read
-    from sutura._superstring import join
+    from sutura._strings.superstring import join
 
     _shared.protect_inputs(output, strings)
     with Output(output) as line:

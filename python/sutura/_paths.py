@@ -1,0 +1,50 @@
+"""Checks of the files that a call names, which come before any work."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from sutura._errors import ArgumentError, file_error
+from sutura._sequences import SequenceFile, file_path
+
+
+def check_inputs(inputs: Iterable[object]) -> None:
+    """Refuse a second `-`, and a mistyped last name before the other files have been read."""
+    named = (given.path if isinstance(given, SequenceFile) else given for given in inputs)
+    paths = [file_path(path) for path in named if isinstance(path, str | os.PathLike)]
+    if paths.count("-") > 1:
+        raise ArgumentError("standard input can be read only once; give - at most once")
+    for path in paths:
+        try:
+            if path != "-":
+                Path(path).stat()
+        except OSError as error:
+            raise file_error(path, error.errno) from None
+        except ValueError:
+            raise ArgumentError(f"{path!r} cannot be the name of a file") from None
+
+
+def check_outputs(output: str, second: str, what: str) -> None:
+    """Refuse to write the results and `what` to one file, however it is spelt."""
+    # Opening a name with a zero byte says what is wrong with it.
+    if "\0" not in output + second and os.path.realpath(output) == os.path.realpath(second):
+        raise ArgumentError(f"{second}: cannot take both the results and {what}; name two files")
+
+
+def can_reopen(path: str) -> bool:
+    """Whether it is a regular file. A pipe must stay open, but thousands of files cannot all do so."""
+    with suppress(OSError):
+        return path != "-" and Path(path).is_file()
+    return False
+
+
+def ends(path: str, count: int) -> tuple[bytes, bytes]:
+    """The first and the last bytes of a file. A pipe has none to spare, and errors come when it is read."""
+    with suppress(OSError):
+        if can_reopen(path):
+            with Path(path).open("rb") as file:
+                start = file.read(count)
+                file.seek(-len(start), os.SEEK_END)
+                return start, file.read(count)
+    return b"", b""
