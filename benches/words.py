@@ -29,7 +29,7 @@ def time_look_ups(path: Path, permuterm: sutura.WordIndex) -> None:
     words = path.read_text(encoding="utf-8").splitlines()
     contenders: list[tuple[str, int, Callable[[list[str]], object]]] = []
     for index in sutura.WordIndex.build(path), permuterm:
-        assert index.word(index.lookup(words)) == words
+        assert index.access(index.lookup(words)) == words
         contenders.append((index.kind, len(index.__getstate__()), partial(index.lookup, threads=1)))
     if importlib.util.find_spec("marisa_trie"):
         marisa = importlib.import_module("marisa_trie").Trie(words)

@@ -52,7 +52,7 @@ def fasta(path, sequences):
 
 
 def letters(kmers):
-    return kmers._statistics(None)["letters"]
+    return kmers._statistics(None)["symbols"]
 
 
 @pytest.mark.parametrize("forward_only", [False, True])

@@ -62,7 +62,7 @@ def test_patterns_ids_and_merges_agree_with_a_set(kind, first, second, data):
     assert state(index) == state(WordIndex.from_words(second + first, kind=kind))
     assert (list(index), len(index), index.kind) == (words, len(words), kind)
     ids = index.lookup(words)
-    assert sorted(ids) == list(range(len(words))) and index.word(ids) == words
+    assert sorted(ids) == list(range(len(words))) and index.access(ids) == words
 
     word = data.draw(st.sampled_from(words) | text if words else text)
     assert (word in index) == (word in words) == (index.lookup(word) >= 0)
@@ -120,7 +120,9 @@ def test_names_stand_for_sequences():
     index = WordIndex.from_sequences(PLASMIDS)
     assert (index.alphabet, list(index)) == ("dna", sorted(PLASMIDS))
     assert (
-        index.word(index.lookup(["pC", "pA"])) == ["pC", "pA"] and "pB" in index and "ACAGGGATT" not in index
+        index.access(index.lookup(["pC", "pA"])) == ["pC", "pA"]
+        and "pB" in index
+        and "ACAGGGATT" not in index
     )
     assert repr(index) == "<sutura.WordIndex: circular, 4 records>"
     peptides = WordIndex.from_sequences({"cyclo": "vklfpw"})
@@ -148,7 +150,7 @@ def test_many_words_give_the_same_bytes_on_any_threads(kind):
     halves = [WordIndex.from_words(words[start::2], kind=kind) for start in (0, 1)]
     index = sutura.merge(*halves, threads=3)
     assert state(index) == state(WordIndex.from_words(iter(words), kind=kind, threads=1))
-    assert index.word(index.lookup(words, threads=3), threads=3) == words
+    assert index.access(index.lookup(words, threads=3), threads=3) == words
 
 
 @pytest.mark.parametrize(
@@ -165,9 +167,9 @@ def test_many_words_give_the_same_bytes_on_any_threads(kind):
         (lambda index: index.count("a*b*"), ValueError, "--kind permuterm"),
         (lambda index: index.find(None), TypeError, "pattern must be str"),
         (lambda index: index.find("\ud800"), ValueError, "not UTF-8"),
-        (lambda index: index.word(-1), IndexError, "id -1"),
-        (lambda index: index.word([0, 2**70]), IndexError, "holds 12 words"),
-        (lambda index: index.word(1.5), TypeError, "integers"),
+        (lambda index: index.access(-1), IndexError, "id -1"),
+        (lambda index: index.access([0, 2**70]), IndexError, "holds 12 words"),
+        (lambda index: index.access(1.5), TypeError, "integers"),
         (lambda index: sutura.merge(index, index, forward_only=True), ValueError, "without a choice"),
         (lambda index: sutura.merge(index, index, alphabet="dna"), ValueError, "holds words, not dna"),
     ],
@@ -182,7 +184,7 @@ def test_what_a_lookup_takes(tmp_path):
     index = pickle.loads(
         pickle.dumps(WordIndex.from_words(dict.fromkeys([*WORDS, ">x"], 1), kind="permuterm"))
     )
-    assert index.word(np.int64(1)) == ">x" and index.word(np.array([], int)) == []
+    assert index.access(np.int64(1)) == ">x" and index.access(np.array([], int)) == []
     assert b"able" in index and b"able\xff" not in index and "\ud800" not in index and 3 not in index
     assert index.lookup(["a*b", "a*"]).tolist() == [2, -1]
     (tmp_path / "asked").write_text(">x\r\nab\nabs")

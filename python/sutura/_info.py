@@ -12,7 +12,7 @@ def info(path: FilePath, *, threads: int | None = None) -> dict[str, Any]:
     """The kind, format version, size, statistics and section sizes of a file, once every checksum holds."""
     container = Container.open(file_path(path))
     container.verify(runner(threads, f"Checking {container.file}"))
-    opened = _open.load(container, object, "a sutura file")
+    opened = _open.load(container, object, threads=threads)
     statistics = opened._statistics(threads) if hasattr(opened, "_statistics") else {}
     return {
         "kind": container.kind,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 from sutura._errors import FormatError
 from sutura._native.io import Container
 from sutura._sequences import FilePath, file_path
+from sutura._stored import Stored
 
 T = TypeVar("T")
 
@@ -37,25 +38,36 @@ KINDS: dict[str, Kind] = {
 }
 
 
-def open(path: FilePath) -> Any:
+def open(path: FilePath, *, threads: int | None = None) -> Any:
     """Any file that sutura wrote, memory-mapped, as an object of the class that saved it."""
-    container = Container.open(file_path(path))
-    return _class_of(container)._from_container(container)
+    return load(Container.open(file_path(path)), object, threads=threads)
 
 
-def check_kind(container: Container, expected: type, description: str) -> None:
-    """Refuse a container that does not hold an `expected`, known to users as `description`."""
-    if not issubclass(_class_of(container), expected):
-        raise FormatError(
-            f"{container.file}: holds {KINDS[container.kind].description}, but {description} is needed here"
-        )
-
-
-def load(container: Container, expected: type[T], description: str) -> T:
-    """The object in `container`, whose kind is checked as by `check_kind`."""
-    check_kind(container, expected, description)
-    loaded: T = _class_of(container)._from_container(container)
+def load(
+    container: Container,
+    expected: type[T] | tuple[type[T], ...],
+    needed: str = "",
+    *,
+    threads: int | None = None,
+) -> T:
+    """The object in `container`, which must be an `expected`. `needed` is what messages call that."""
+    found = _class_of(container)
+    if not issubclass(found, expected):
+        needed = needed or " or ".join(map(describe, expected if isinstance(expected, tuple) else [expected]))
+        raise FormatError(f"{container.file}: holds {describe(found)}, but {needed} is needed here")
+    made: Any = found
+    # The others take no threads to open.
+    loaded: T = (
+        made._from_container(container, threads)
+        if issubclass(made, Stored)
+        else made._from_container(container)
+    )
     return loaded
+
+
+def describe(made: type) -> str:
+    """What messages call an object of the class."""
+    return next(kind.description for kind in KINDS.values() if kind.class_name == made.__name__)
 
 
 def _class_of(container: Container) -> Any:

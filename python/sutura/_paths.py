@@ -25,11 +25,11 @@ def check_inputs(inputs: Iterable[object]) -> None:
             raise ArgumentError(f"{path!r} cannot be the name of a file") from None
 
 
-def check_outputs(output: str, second: str, what: str) -> None:
-    """Refuse to write the results and `what` to one file, however it is spelt."""
+def check_plot(output: str, plot: str) -> None:
+    """Refuse to write the results and their plot to one file, however it is spelt."""
     # Opening a name with a zero byte says what is wrong with it.
-    if "\0" not in output + second and os.path.realpath(output) == os.path.realpath(second):
-        raise ArgumentError(f"{second}: cannot take both the results and {what}; name two files")
+    if "\0" not in output + plot and os.path.realpath(output) == os.path.realpath(plot):
+        raise ArgumentError(f"{plot}: cannot take both the results and the plot; name two files")
 
 
 def can_reopen(path: str) -> bool:

@@ -1,17 +1,16 @@
-"""What the classes share whose native object is one file: opening, saving and pickling."""
+"""What the classes share that wrap one native object, and those among them that are files."""
 
 from typing import Any, ClassVar, Self
 
+from sutura._errors import ArgumentTypeError
 from sutura._native.io import Container, Output
 from sutura._progress import runner
 from sutura._sequences import FilePath, file_path
 
 
-class Stored:
-    """A subclass names its native class, and what messages call an object that was unpickled."""
+class Wrapper:
+    """The public face of a native object."""
 
-    _NATIVE: ClassVar[Any]
-    _NAME: ClassVar[str]
     _native: Any
 
     @classmethod
@@ -20,9 +19,27 @@ class Stored:
         wrapped._native = native
         return wrapped
 
+
+class Stored(Wrapper):
+    """Opens, saves and pickles."""
+
+    _NATIVE: ClassVar[Any]
+    # What messages call an object that was unpickled.
+    _NAME: ClassVar[str]
+    # What to call in place of the class.
+    _MAKERS: ClassVar[str]
+
+    def __init__(self, *_: object) -> None:
+        raise ArgumentTypeError(f"make one with {self._MAKERS}")
+
     @classmethod
     def _from_container(cls, container: Container, threads: int | None = None) -> Self:
         return cls._wrap(cls._NATIVE.load(container, runner(threads, f"Checking {container.file}")))
+
+    @property
+    def _label(self) -> str:
+        """What messages call it: its file, if it has one."""
+        return str(self._native.file)
 
     def save(self, path: FilePath) -> None:
         """Write it to a file. Any old file stays whole until the new one is."""
@@ -37,4 +54,4 @@ class Stored:
         return state
 
     def __setstate__(self, state: bytes) -> None:
-        self._native = self._from_container(Container.from_bytes(state, self._NAME))._native
+        vars(self).update(vars(self._from_container(Container.from_bytes(state, self._NAME))))

@@ -11,6 +11,7 @@ from sutura._native import archive as native
 from sutura._native.io import Container, Output
 from sutura._progress import runner
 from sutura._sequences import FilePath, file_path
+from sutura._stored import Stored
 
 
 class _File(NamedTuple):
@@ -19,38 +20,30 @@ class _File(NamedTuple):
     end: int
 
 
-class Archive:
+class Archive(Stored):
     """Compressed files, any part of which can be read. `sutura.compress` writes one, `sutura.open` opens it.
 
     Without `file`, positions count through all the files end to end, and records are sought in all of them.
     """
 
+    _NAME, _MAKERS = "the archive", "sutura.compress and sutura.open"
     _native: native.Archive
     _files: dict[str, _File]
     _listed: dict[str | None, native.Records]
 
-    def __init__(self) -> None:
-        raise ArgumentTypeError("make an archive with sutura.compress, and open it with sutura.open")
-
     @classmethod
-    def _from_container(cls, container: Container) -> Self:
-        archive = cls.__new__(cls)
-        archive._load(container)
+    def _from_container(cls, container: Container, threads: int | None = None) -> Self:
+        archive = cls._wrap(native.Archive(container))
+        files = enumerate(archive._native.files())
+        archive._files = {os.fsdecode(name): _File(number, *span) for number, (name, *span) in files}
+        archive._listed = {}
         return archive
-
-    def _load(self, container: Container) -> None:
-        self._native, self._listed = native.Archive(container), {}
-        files = enumerate(self._native.files())
-        self._files = {os.fsdecode(name): _File(number, start, end) for number, (name, start, end) in files}
 
     def __getstate__(self) -> bytes:
         return self._native.container.to_bytes()
 
-    def __setstate__(self, state: bytes) -> None:
-        self._load(Container.from_bytes(state, "the archive"))
-
     def __repr__(self) -> str:
-        return f"<sutura.Archive: {len(self._files)} files, {self._native.size:,} bytes, {self.codec}>"
+        return f"<sutura.Archive of {len(self._files):,} files, {self._native.size:,} bytes, {self.codec}>"
 
     @property
     def codec(self) -> str:
@@ -88,9 +81,9 @@ class Archive:
 
     def write_bytes(
         self,
-        start: int,
-        end: int | None,
         output: FilePath,
+        start: int = 0,
+        end: int | None = None,
         *,
         file: str | None = None,
         threads: int | None = None,
@@ -110,11 +103,6 @@ class Archive:
     ) -> None:
         """Write regions as FASTA. As in `samtools faidx`, each is `name` or `name:first-last`, from 1."""
         _regions.write(self._some_records(file), regions, output, True, threads)
-
-    def save(self, path: FilePath) -> None:
-        """Write the archive. Any old file stays whole until the new one is."""
-        with Output(file_path(path)) as output:
-            self._native.save(output, runner(None, f"Writing {output.file}"))
 
     @property
     def _label(self) -> str:

@@ -12,7 +12,7 @@ from sutura._native.io import Output
 from sutura._progress import runner
 
 
-def merge(opened: Sequence[Any], output: Output | None, threads: int | None) -> Archive | None:
+def merge(opened: Sequence[Any], threads: int | None, output: Output | None) -> Archive | None:
     """If an archive comes first, it is extended. Else all is compressed anew, with the first one's codec.
 
     The result is written to `output` as it is made, and returned only if there is none.

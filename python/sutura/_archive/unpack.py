@@ -21,7 +21,7 @@ def decompress(
     source = None
     if not isinstance(archive, Archive):
         source = file_path(archive)
-        archive = _open.load(Container.open(source), Archive, "an archive")
+        archive = _open.load(Container.open(source), Archive)
     names, target = list(archive.files) if file is None else [file], file_path(output)
     if file is not None:
         archive._file(file)
@@ -40,7 +40,7 @@ def decompress(
     for name, place in zip(names, places, strict=True):
         if place is not target:
             _make_folder(Path(place).parent)
-        archive.write_bytes(0, None, place, file=name, threads=threads)
+        archive.write_bytes(place, file=name, threads=threads)
 
 
 def _place(archive: Archive, folder: Path, name: str) -> str:

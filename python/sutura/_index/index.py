@@ -12,7 +12,7 @@ from sutura._errors import ArgumentError, ArgumentTypeError
 from sutura._index import measures
 from sutura._native import index as native
 from sutura._native.io import Output
-from sutura._paths import check_outputs
+from sutura._paths import check_plot
 from sutura._progress import runner
 from sutura._sequences import (
     Alphabet,
@@ -50,10 +50,8 @@ class Index(Stored):
     """
 
     _NATIVE, _NAME = native.Index, "the index"
+    _MAKERS = "Index.build, Index.from_sequences or sutura.open"
     _native: native.Index
-
-    def __init__(self, *_: object) -> None:
-        raise ArgumentTypeError("make an index with Index.build, Index.from_sequences or sutura.open")
 
     @classmethod
     def build(
@@ -100,8 +98,8 @@ class Index(Stored):
         """Index strings: a dict of name to sequence, pairs of the two, or sequences to be numbered from 1."""
         from sutura._index.build import builder
 
-        records, alphabet = open_sequences(sequences, alphabet)
         with builder(threads) as build:
+            records, alphabet = open_sequences(sequences, alphabet)
             return cls._wrap(build.index([records], alphabet, bool(forward_only), kind, bool(lcp)))
 
     @classmethod
@@ -338,7 +336,7 @@ class Index(Stored):
             raise ArgumentError("PAF, MUMmer's format and plots show positions, so ask for at least 1")
         with ExitStack() as stack:
             if plot is not None:
-                check_outputs(file_path(output), file_path(plot), "the plot")
+                check_plot(file_path(output), file_path(plot))
                 from sutura._index.plot import draw
                 from sutura._plot import picture_format
 

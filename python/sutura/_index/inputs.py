@@ -7,18 +7,9 @@ from sutura._native.io import Container, Source, open_index_argument
 from sutura._sequences import Alphabet, FilePath, file_path
 
 
-def open_argument(path: FilePath | Container | Source, threads: int | None) -> Index | Source:
-    """The index at `path`, or its records if it is FASTA or FASTQ."""
-    opened = path if isinstance(path, Container | Source) else open_index_argument(file_path(path))
-    if isinstance(opened, Source):
-        return opened
-    _open.check_kind(opened, Index, "a sequence index")
-    return Index._from_container(opened, threads)
-
-
 def check_settings(index: Index, alphabet: Alphabet, forward_only: bool) -> None:
     """Refuse options that a finished index contradicts."""
-    file = index._native.file
+    file = index._label
     if alphabet not in ("auto", index.alphabet):
         raise ArgumentError(
             f"{file}: its alphabet is {index.alphabet}, not {alphabet}; read the input as that"
@@ -35,7 +26,7 @@ def open_or_build(
     raw: bool = False,
 ) -> Index:
     """The index at `path`, or one made of the FASTA or FASTQ there. It must be text for `raw` queries."""
-    opened = open_argument(path, threads)
+    opened = path if isinstance(path, Container | Source) else open_index_argument(file_path(path))
     if isinstance(opened, Source):
         if raw:
             raise ArgumentError(
@@ -45,5 +36,6 @@ def open_or_build(
 
         with builder(threads) as build:
             return Index._wrap(build.index([opened], alphabet, forward_only, "fm", False))
-    check_settings(opened, "text" if raw else alphabet, forward_only)
-    return opened
+    index = _open.load(opened, Index, threads=threads)
+    check_settings(index, "text" if raw else alphabet, forward_only)
+    return index

@@ -11,6 +11,7 @@ from sutura._index.build import Builder, builder
 from sutura._index.costs import Costs, Tally
 from sutura._index.index import Index
 from sutura._index.inputs import check_settings
+from sutura._index.workspace import Workspace
 from sutura._native import index as native
 from sutura._native.io import Output, Source
 from sutura._paths import can_reopen
@@ -20,17 +21,18 @@ from sutura._sequences import Alphabet, FilePath, SequenceFile, named_alphabet, 
 
 
 def merge(
-    inputs: Sequence[tuple[Index | str | SequenceFile | Source, object]],
+    inputs: Sequence[Index | str | SequenceFile | Source],
+    threads: int | None,
+    origins: Sequence[object],
     method: str,
     alphabet: Alphabet,
     forward_only: bool,
     cluster: object,
-    work_folder: FilePath | None,
-    threads: int | None,
+    work_folder: FilePath | Workspace | None,
 ) -> Index:
-    """`sutura.merge` for indexes and sequences, each with what it was opened from."""
-    alphabet = named_alphabet(alphabet, (given for given, _ in inputs))
-    opened = [_opened(given) for given, _ in inputs]
+    """`sutura.merge` for indexes and sequences. `origins` is what each was opened from."""
+    alphabet = named_alphabet(alphabet, inputs)
+    opened = [_opened(given) for given in inputs]
     indexes = [given for given in opened if isinstance(given, Index)]
     if indexes:
         model = next((index for index in indexes if len(index)), indexes[0])
@@ -43,7 +45,7 @@ def merge(
     finish = steps.Finish(kind, any(index._native.has_lcp for index in indexes))
     if kind == "grammar":
         if finish.lcp:
-            file = next(index._native.file for index in indexes if index._native.has_lcp)
+            file = next(index._label for index in indexes if index._native.has_lcp)
             raise ArgumentError(
                 f"{file}: its LCP array would be lost in a grammar; index it again without --lcp, or with "
                 "--kind fm and give it first"
@@ -56,8 +58,7 @@ def merge(
             return Index._wrap(grammar.parse(natives, alphabet, forward_only, build.budget.room, threads))
         parts: list[tuple[native.Index, object]] = []
         for are_sequences, neighbours in groupby(
-            zip(opened, (origin for _, origin in inputs), strict=True),
-            lambda pair: not isinstance(pair[0], Index),
+            zip(opened, origins, strict=True), lambda pair: not isinstance(pair[0], Index)
         ):
             if are_sequences:
                 sequences = [given for given, _ in neighbours if not isinstance(given, Index)]
@@ -79,7 +80,7 @@ def merge(
 def _bwt(index: Index, origin: object, threads: int | None) -> tuple[native.Index, object]:
     """The index and what it was opened from, or for a grammar a new index of its records."""
     if index.kind == "grammar":
-        return index._native.to_bwt(runner(threads, f"Indexing {index._native.file}")), None
+        return index._native.to_bwt(runner(threads, f"Indexing {index._label}")), None
     return index._native, origin
 
 
@@ -122,7 +123,7 @@ def _fitted(given: Index | SequenceFile | Source, model: Index) -> Index | Seque
         records = source(given)
         if found := records.clearly_other(model.alphabet):
             raise ArgumentError(
-                f"{records.file}: looks like {found}, but {model._native.file} holds "
+                f"{records.file}: looks like {found}, but {model._label} holds "
                 f"{model.alphabet.replace('dna', 'DNA')}; only sequences of one alphabet can be merged"
             )
     elif not len(given) and given.alphabet != model.alphabet:

@@ -1,7 +1,6 @@
 """Turns batches of k-mers and of ids into what the kernels take. Results keep an array's shape."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,48 +9,33 @@ from sutura._errors import ArgumentError, ArgumentTypeError, RangeError
 from sutura._integers import integers, unsigned
 from sutura._native import Runner
 from sutura._native import kmers as native
-from sutura._native.io import Source
 from sutura._sequences import open_queries
 
 
-class Finder(NamedTuple):
-    """The kernels of a dictionary or a set, which give a number for each k-mer."""
-
-    k: int
-    check_length: Callable[[int], None]
-    find_records: Callable[[Source], NDArray[np.uint64]]
-    find_array: Callable[[NDArray[Any]], NDArray[np.uint64]]
-
-    def find(self, kmers: Any) -> NDArray[np.uint64]:
-        if not isinstance(kmers, np.ndarray):
-            with open_queries(kmers, "dna") as records:
-                return self.find_records(records)
-        if isinstance(kmers, np.ma.MaskedArray):
-            raise ArgumentTypeError("k-mers cannot be a masked array; fill or compress it first")
-        if kmers.dtype.kind in "OT" or not kmers.size:
-            return self.find(iter(kmers.flat)).reshape(kmers.shape)
-        flat = self._letters(kmers) if kmers.dtype.kind in "SU" else _codes(kmers)
-        return self.find_array(flat).reshape(kmers.shape)
-
-    def _letters(self, kmers: NDArray[Any]) -> NDArray[np.uint8]:
-        """The letters of all the k-mers, joined. NumPy pads short strings with zeros."""
-        unit = np.dtype(np.uint8 if kmers.dtype.kind == "S" else f"{kmers.dtype.byteorder}u4")
-        rows, k = np.ascontiguousarray(kmers).view(unit).reshape(kmers.size, -1), self.k
-        if rows.shape[1] < k or not rows[:, k - 1].all() or rows[:, k:].any():
-            lengths = np.char.str_len(kmers).ravel()
-            self.check_length(int(lengths[np.argmax(lengths != k)]))
-        letters = rows[:, :k] if unit.itemsize == 1 else np.minimum(rows[:, :k], 255)
-        return unsigned(letters, np.uint8)
+def find(kernels: Any, index: Any, kmers: Any, *options: object) -> NDArray[np.uint64]:
+    """A number for each k-mer, from the `kernels` of a dictionary or a set, which take `options` last."""
+    if not isinstance(kmers, np.ndarray):
+        with open_queries(kmers, "dna") as records:
+            return np.asarray(kernels.find_records(index, records, *options))
+    if isinstance(kmers, np.ma.MaskedArray):
+        raise ArgumentTypeError("k-mers cannot be a masked array; fill or compress it first")
+    if kmers.dtype.kind in "OT" or not kmers.size:
+        found = find(kernels, index, iter(kmers.flat), *options)
+    else:
+        flat = _letters(kernels, index, kmers) if kmers.dtype.kind in "SU" else _codes(kmers)
+        found = kernels.find_array(index, flat, *options)
+    return found.reshape(kmers.shape)
 
 
-def find(dictionary: native.Dictionary, kmers: Any, counts: bool, runner: Runner) -> NDArray[np.uint64]:
-    """The count or else the id of each k-mer."""
-    return Finder(
-        dictionary.k,
-        lambda length: native.check_length(dictionary, length),
-        lambda records: native.find_records(dictionary, records, counts, runner),
-        lambda array: native.find_array(dictionary, array, counts, runner),
-    ).find(kmers)
+def _letters(kernels: Any, index: Any, kmers: NDArray[Any]) -> NDArray[np.uint8]:
+    """The letters of all the k-mers, joined. NumPy pads short strings with zeros."""
+    unit = np.dtype(np.uint8 if kmers.dtype.kind == "S" else f"{kmers.dtype.byteorder}u4")
+    rows, k = np.ascontiguousarray(kmers).view(unit).reshape(kmers.size, -1), index.k
+    if rows.shape[1] < k or not rows[:, k - 1].all() or rows[:, k:].any():
+        lengths = np.char.str_len(kmers).ravel()
+        kernels.check_length(index, int(lengths[np.argmax(lengths != k)]))
+    letters = rows[:, :k] if unit.itemsize == 1 else np.minimum(rows[:, :k], 255)
+    return unsigned(letters, np.uint8)
 
 
 def _codes(kmers: NDArray[Any]) -> NDArray[np.uint64]:

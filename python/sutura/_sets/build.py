@@ -22,7 +22,7 @@ def superstring(
     threads: int | None = None,
 ) -> native.Masked:
     """The greedy superstring of the inputs' k-mers, each of which is on once."""
-    strings = weighted_strings(inputs, k, bool(forward_only), min_count, memory, threads)
+    strings = weighted_strings(inputs, k, forward_only, min_count, memory, threads)
     return_freed()
     budget, letters = budget_of(memory, threads), strings.kmers + (strings.k - 1) * len(strings)
     if (needed := _BYTES_A_STRING * len(strings) + letters) > budget.room:

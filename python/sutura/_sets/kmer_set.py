@@ -1,21 +1,21 @@
 """The class `KmerSet`."""
 
 from collections.abc import Iterable, Iterator, Set
-from functools import partial
-from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, overload
 
-from sutura._arguments import one_of, whole_number
+from sutura._arguments import whole_number
 from sutura._errors import ArgumentError, ArgumentTypeError, warn
-from sutura._kmers.counts import ONE_KMER, KmerCounts, Kmers, letters_of
+from sutura._kmers.base import ONE_KMER, Format, KmerIndex, Kmers, letters_of
+from sutura._kmers.counting import Input
+from sutura._kmers.counts import KmerCounts
+from sutura._native import Runner
 from sutura._native import sets as native
-from sutura._native.counting import write_kff
+from sutura._native.counting import Strings
 from sutura._native.io import Output
 from sutura._progress import runner
-from sutura._sequences import FilePath, Record, SequenceFile, Sequences, Symbols, file_path, open_queries
+from sutura._sequences import Record, Sequences, Symbols
 from sutura._sets import algebra, build
 from sutura._sets.masked import MaskedSuperstring
-from sutura._stored import Stored
 
 if TYPE_CHECKING:
     import numpy as np
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Operand: TypeAlias = Iterable[Symbols]
 
 
-class KmerSet(Stored, Set[str]):
+class KmerSet(KmerIndex, Set[str]):
     """A read-only set of k-mers, in two to three bits each for a genome, with the operators of a `set`.
 
     Make one with `build`, `from_sequences`, `from_superstring` or `sutura.open`. K-mers and batches of them
@@ -33,43 +33,22 @@ class KmerSet(Stored, Set[str]):
     """
 
     _NATIVE, _NAME = native.Set, "the set"
+    _KERNELS = native
+    _MAKERS = "KmerSet.build, KmerSet.from_sequences or sutura.open"
     _native: native.Set
 
-    def __init__(self, *_: object) -> None:
-        raise ArgumentTypeError("make one with KmerSet.build, KmerSet.from_sequences or sutura.open")
-
     @classmethod
-    def build(
+    def _build(
         cls,
-        *paths: FilePath | SequenceFile,
-        k: int = 31,
-        forward_only: bool = False,
-        min_count: int = 1,
-        memory: int | str | None = None,
-        threads: int | None = None,
+        inputs: Iterable[Input],
+        k: int,
+        forward_only: bool,
+        min_count: int,
+        memory: int | str | None,
+        threads: int | None,
     ) -> Self:
-        """The k-mers that `KmerCounts.build` would keep."""
-        masked = MaskedSuperstring.build(
-            *paths, k=k, forward_only=forward_only, min_count=min_count, memory=memory, threads=threads
-        )
-        return cls._wrap(build.index(masked._native, True, memory, threads))
-
-    @classmethod
-    def from_sequences(
-        cls,
-        sequences: Sequences,
-        *,
-        k: int = 31,
-        forward_only: bool = False,
-        min_count: int = 1,
-        memory: int | str | None = None,
-        threads: int | None = None,
-    ) -> Self:
-        """The k-mers of a string, or of a list or dict of them."""
-        masked = MaskedSuperstring.from_sequences(
-            sequences, k=k, forward_only=forward_only, min_count=min_count, memory=memory, threads=threads
-        )
-        return cls._wrap(build.index(masked._native, True, memory, threads))
+        masked = build.superstring(inputs, k, forward_only, min_count, memory, threads)
+        return cls._wrap(build.index(masked, True, memory, threads))
 
     @classmethod
     def from_superstring(cls, masked: MaskedSuperstring, *, threads: int | None = None) -> Self:
@@ -81,75 +60,31 @@ class KmerSet(Stored, Set[str]):
     @classmethod
     def _of_counts(cls, counts: KmerCounts, threads: int | None) -> Self:
         masked = native.Masked.greedy(
-            counts._native.strings(runner(threads, "Unpacking")), runner(threads, "Overlapping strings")
+            counts._strings(runner(threads, "Unpacking")), runner(threads, "Overlapping strings")
         )
-        return cls._wrap(build.index(masked, True, threads=threads).renamed(counts._native.file))
+        return cls._wrap(build.index(masked, True, threads=threads).renamed(counts._label))
 
     def to_superstring(self, *, threads: int | None = None) -> MaskedSuperstring:
         """Its masked superstring, under one-or-nothing."""
         return MaskedSuperstring._wrap(self._native.to_masked(runner(threads, "Reading the superstring")))
-
-    @property
-    def k(self) -> int:
-        """The length of a k-mer."""
-        return self._native.k
-
-    @property
-    def forward_only(self) -> bool:
-        """Whether a k-mer and its reverse complement are distinct."""
-        return not self._native.canonical
-
-    def __len__(self) -> int:
-        return self._native.kmers
-
-    def __contains__(self, kmer: object) -> bool:
-        return native.id_of(self._native, letters_of(kmer)) >= 0
 
     def __iter__(self) -> Iterator[str]:
         """The k-mers in the order of the superstring."""
         for piece in range(self._native.pieces):
             yield from native.lines(self._native, piece).split()
 
-    def __repr__(self) -> str:
-        strands = "forward" if self.forward_only else "canonical"
-        return f"<sutura.KmerSet of {len(self):,} {strands} {self.k}-mers>"
-
     def _statistics(self, threads: int | None) -> dict[str, Any]:
         return {
-            "k": self.k,
-            "strands": 2 - self.forward_only,
-            "kmers": len(self),
+            **super()._statistics(threads),
             "superstrings": self._native.superstrings,
-            "letters": self._native.letters,
+            "symbols": self._native.letters,
             "compact": self._native.is_compact,
         }
 
-    @overload
-    def lookup(self, kmers: Symbols, *, threads: int | None = None) -> int: ...  # type: ignore[overload-overlap]
-    @overload
-    def lookup(self, kmers: Kmers, *, threads: int | None = None) -> "NDArray[np.int64]": ...
-    def lookup(self, kmers: Kmers, *, threads: int | None = None) -> "int | NDArray[np.int64]":
-        """The id of a k-mer, from 0 to `len(self) - 1`, or -1 if it is absent. A batch gives an array."""
-        if isinstance(kmers, ONE_KMER):
-            return native.id_of(self._native, letters_of(kmers))
+    def _ids(self, kmers: Kmers, looking: Runner) -> "NDArray[np.uint64]":
         from sutura._kmers import batches
 
-        looking = runner(threads, "Looking up")
-        finder = batches.Finder(
-            self.k,
-            partial(native.check_length, self._native),
-            lambda records: native.find_records(self._native, records, looking),
-            lambda array: native.find_array(self._native, array, looking),
-        )
-        return finder.find(kmers).view("int64")
-
-    @overload
-    def contains(self, kmers: Symbols, *, threads: int | None = None) -> bool: ...  # type: ignore[overload-overlap]
-    @overload
-    def contains(self, kmers: Kmers, *, threads: int | None = None) -> "NDArray[np.bool_]": ...
-    def contains(self, kmers: Kmers, *, threads: int | None = None) -> "bool | NDArray[np.bool_]":
-        """Whether it holds a k-mer, or an array of that for a batch."""
-        return self.lookup(kmers, threads=threads) >= 0
+        return batches.find(native, self._native, kmers, looking)
 
     @overload
     def query(self, queries: Symbols | Record, *, threads: int | None = None) -> "NDArray[np.bool_]": ...  # type: ignore[overload-overlap]
@@ -160,37 +95,18 @@ class KmerSet(Stored, Set[str]):
 
         This is many times as fast as looking the windows up one by one.
         """
-        with open_queries(queries, "dna") as batch:
-            found, ends = native.query(self._native, batch, runner(threads, "Querying"))
-        return found if batch.single else [found[start:end] for start, end in pairwise([0, *ends])]
+        return self._query(queries, threads)
 
-    def write_query(
-        self, queries: Sequences, output: FilePath, *, per_kmer: bool = False, threads: int | None = None
-    ) -> None:
-        """Stream what `sutura kmers query` prints to the file `output`, or to standard output for `-`."""
-        with open_queries(queries, "dna") as batch, Output(file_path(output)) as lines:
-            native.write_query(self._native, batch, bool(per_kmer), lines, runner(threads, "Querying"))
+    def _strings(self, reading: Runner) -> Strings:
+        return self._native.to_masked(reading).strings(reading)
 
-    def write_dump(
-        self,
-        output: FilePath,
-        *,
-        format: Literal["tsv", "strings", "superstring", "kff"] = "tsv",
-        threads: int | None = None,
-    ) -> None:
-        """Write every k-mer: one a line, as FASTA that holds each once, mask-cased, or as KFF."""
-        one_of("format", format, ("tsv", "strings", "superstring", "kff"))
-        with Output(file_path(output)) as file:
-            writing = runner(threads, f"Writing {file.file}")
-            if format == "tsv":
-                native.write_lines(self._native, file, writing)
-            elif format == "kff" and file.is_terminal:
-                raise ArgumentError("KFF is not text; write it to a file or a pipe")
-            elif format == "superstring":
-                self._native.to_masked(writing).write(file, writing)
-            else:
-                write = write_kff if format == "kff" else native.write_strings
-                write(self._native.to_masked(writing).strings(writing), file, writing)
+    def _dump(self, format: Format, file: Output, writing: Runner) -> None:
+        if format == "tsv":
+            native.write_lines(self._native, file, writing)
+        elif format == "strings":
+            native.write_strings(self._strings(writing), file, writing)
+        else:
+            self._native.to_masked(writing).write(file, writing)
 
     def compact(self, *, threads: int | None = None) -> Self:
         """The same k-mers on their greedy superstring. Their ids change."""

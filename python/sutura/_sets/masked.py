@@ -1,14 +1,16 @@
 """The class `MaskedSuperstring`."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, Self, TypeAlias
 
 from sutura._arguments import whole_number
 from sutura._errors import ArgumentError, ArgumentTypeError
-from sutura._kmers.counting import checked_k
+from sutura._kmers.base import Counted
+from sutura._kmers.counting import Input, checked_k
 from sutura._native import sets as native
 from sutura._native.io import Output
 from sutura._progress import runner
-from sutura._sequences import FilePath, SequenceFile, Sequences, file_path, refuse_path, source
+from sutura._sequences import FilePath, file_path, refuse_path
 from sutura._sets import build
 
 if TYPE_CHECKING:
@@ -18,17 +20,20 @@ if TYPE_CHECKING:
 Function: TypeAlias = Literal["or", "xor", "one-or-nothing", "all-or-nothing"] | tuple[int, int]
 
 
-class MaskedSuperstring:
+class MaskedSuperstring(Counted):
     """A k-mer set as one string of bases, a mask that turns windows on, and a function that reads it.
 
     In `cased`, a window that is on starts with a capital. A k-mer is in the set if, of its occurrences,
     any is on (`"or"`), an odd number is (`"xor"`), or from a to b are (the threshold `(a, b)`).
     `"one-or-nothing"` and `"all-or-nothing"` are `"or"` for masks that turn on one occurrence, or all.
     Unless it is `forward_only`, the reverse complement's occurrences count too.
+    `build` and `from_sequences` give the greedy superstring, under one-or-nothing.
 
         masked = sutura.MaskedSuperstring("AcGGgg", k=3, function="xor")
         set(sutura.KmerSet.from_superstring(masked))  # {"ACG"}
     """
+
+    _native: native.Masked
 
     def __init__(
         self, cased: str | bytes, *, k: int, function: Function = "or", forward_only: bool = False
@@ -41,41 +46,16 @@ class MaskedSuperstring:
         self._native = native.Masked(letters, checked_k(k), not forward_only, _name(function), checking)
 
     @classmethod
-    def _wrap(cls, masked: native.Masked) -> Self:
-        wrapped = cls.__new__(cls)
-        wrapped._native = masked
-        return wrapped
-
-    @classmethod
-    def build(
+    def _build(
         cls,
-        *paths: FilePath | SequenceFile,
-        k: int = 31,
-        forward_only: bool = False,
-        min_count: int = 1,
-        memory: int | str | None = None,
-        threads: int | None = None,
+        inputs: Iterable[Input],
+        k: int,
+        forward_only: bool,
+        min_count: int,
+        memory: int | str | None,
+        threads: int | None,
     ) -> Self:
-        """The greedy superstring, under one-or-nothing, of the k-mers that `KmerCounts.build` would keep."""
-        if not paths:
-            raise ArgumentError("there is nothing to read; give at least one file")
-        return cls._wrap(build.superstring(paths, k, forward_only, min_count, memory, threads))
-
-    @classmethod
-    def from_sequences(
-        cls,
-        sequences: Sequences,
-        *,
-        k: int = 31,
-        forward_only: bool = False,
-        min_count: int = 1,
-        memory: int | str | None = None,
-        threads: int | None = None,
-    ) -> Self:
-        """As `build`, for a string, or a list or dict of them."""
-        refuse_path(sequences, "dna")
-        records = source(sequences, "sequences")
-        return cls._wrap(build.superstring([records], k, forward_only, min_count, memory, threads))
+        return cls._wrap(build.superstring(inputs, k, forward_only, min_count, memory, threads))
 
     @classmethod
     def read(
@@ -100,20 +80,10 @@ class MaskedSuperstring:
         path = file_path(path)
         return cls._wrap(native.Masked.read(path, *settings, runner(threads, f"Reading {path}")))
 
-    def write(self, path: FilePath) -> None:
+    def write(self, output: FilePath) -> None:
         """Write mask-cased FASTA, or print it for `-`. Its header names only xor and thresholds."""
-        with Output(file_path(path)) as output:
-            self._native.write(output, runner(1, f"Writing {output.file}"))
-
-    @property
-    def k(self) -> int:
-        """The length of a k-mer."""
-        return self._native.k
-
-    @property
-    def forward_only(self) -> bool:
-        """Whether a k-mer and its reverse complement are distinct."""
-        return not self._native.canonical
+        with Output(file_path(output)) as file:
+            self._native.write(file, runner(1, f"Writing {file.file}"))
 
     @property
     def function(self) -> Function:

@@ -18,6 +18,7 @@ from sutura._sequences import (
     Sequences,
     check_alphabet,
     file_path,
+    open_sequences,
     source,
     unless_auto,
     warn_if_empty,
@@ -43,26 +44,23 @@ class WordIndex(Stored):
         words.find("un*able")  # ["unable", "unstable"]
     """
 
-    _NATIVE = native.Words
-    _NAME = "a pickled word index"
+    _NATIVE, _NAME = native.Words, "the word index"
+    _MAKERS = "WordIndex.build, WordIndex.from_words, WordIndex.from_sequences or sutura.open"
     _native: native.Words
-
-    def __init__(self, *_: object) -> None:
-        raise ArgumentTypeError("use WordIndex.build, .from_words, .from_sequences or sutura.open")
 
     @classmethod
     def build(
         cls,
-        *inputs: FilePath | SequenceFile,
+        *paths: FilePath | SequenceFile,
         kind: Kind = "trie",
         alphabet: Alphabet = "auto",
         threads: int | None = None,
     ) -> Self:
         """Index files of one word a line, in UTF-8. A circular index also takes FASTA, in `alphabet`."""
-        if not inputs:
+        if not paths:
             raise ArgumentError("there is nothing to index; give at least one file")
-        check_inputs(inputs)
-        return cls._of_files(inputs, kind, alphabet, threads)
+        check_inputs(paths)
+        return cls._of_files(paths, kind, alphabet, threads)
 
     @classmethod
     def _of_files(
@@ -100,9 +98,8 @@ class WordIndex(Stored):
         cls, sequences: Sequences, *, alphabet: Alphabet = "auto", threads: int | None = None
     ) -> Self:
         """A circular index of named sequences, such as a dict of plasmids."""
-        return cls._of_records(
-            source(sequences, "sequences"), True, _collector("circular", alphabet), threads
-        )
+        records, alphabet = open_sequences(sequences, alphabet)
+        return cls._of_records(records, True, _collector("circular", alphabet), threads)
 
     @classmethod
     def _of_records(
@@ -132,7 +129,7 @@ class WordIndex(Stored):
         return iter(self.find("*"))
 
     def __repr__(self) -> str:
-        return f"<sutura.WordIndex: {self.kind}, {len(self):,} {'records' if self.alphabet else 'words'}>"
+        return f"<sutura.WordIndex of {len(self):,} {'records' if self.alphabet else 'words'}, {self.kind}>"
 
     def _statistics(self, threads: int | None) -> dict[str, Any]:
         held = {"records": len(self), "alphabet": self.alphabet} if self.alphabet else {"words": len(self)}
@@ -175,10 +172,10 @@ class WordIndex(Stored):
         return self._native.ids_of(_words(words), runner(threads, "Searching"))
 
     @overload
-    def word(self, ids: int, *, threads: int | None = None) -> str: ...
+    def access(self, ids: int, *, threads: int | None = None) -> str: ...
     @overload
-    def word(self, ids: Iterable[SupportsIndex], *, threads: int | None = None) -> list[str]: ...
-    def word(self, ids: Any, *, threads: int | None = None) -> str | list[str]:
+    def access(self, ids: Iterable[SupportsIndex], *, threads: int | None = None) -> list[str]: ...
+    def access(self, ids: Any, *, threads: int | None = None) -> str | list[str]:
         """The word that has an id, or a list of those that have each of a batch."""
         is_batch = isinstance(ids, Iterable) and getattr(ids, "ndim", 1) > 0
         try:
@@ -187,9 +184,7 @@ class WordIndex(Stored):
             raise ArgumentTypeError(f"ids must be integers: {error}") from None
         for extreme in (min(numbers), max(numbers)) if numbers else ():
             if not 0 <= extreme < len(self):
-                raise RangeError(
-                    f"{self._native.file}: holds {len(self)} words, so none has the id {extreme}"
-                )
+                raise RangeError(f"{self._label}: holds {len(self)} words, so none has the id {extreme}")
         words = self._native.words(numbers, runner(threads, "Spelling"))
         return words if is_batch else words[0]
 

@@ -10,7 +10,7 @@ from sutura._words.index import WordIndex
 
 
 def merge(
-    inputs: Sequence[WordIndex | str | SequenceFile | Source], alphabet: Alphabet, threads: int | None
+    inputs: Sequence[WordIndex | str | SequenceFile | Source], threads: int | None, alphabet: Alphabet
 ) -> WordIndex:
     """The union of the inputs, of which at least one is an index. The rest are indexed as it was."""
     indexes = [given for given in inputs if isinstance(given, WordIndex)]
@@ -19,7 +19,7 @@ def merge(
         model._native.check_alike(other._native)
     if len(model) and alphabet not in ("auto", model.alphabet or "text"):
         raise ArgumentError(
-            f"{model._native.file}: holds {model.alphabet or 'words'}, not {alphabet}; leave out --alphabet"
+            f"{model._label}: holds {model.alphabet or 'words'}, not {alphabet}; leave out --alphabet"
         )
     if files := [given for given in inputs if not isinstance(given, WordIndex)]:
         opened = (_fitting(given, model) for given in files)
@@ -33,7 +33,7 @@ def merge(
 
 def _fitting(given: str | SequenceFile | Source, model: WordIndex) -> Source:
     """Opens records that can join `model`."""
-    records, file = Source.open(given) if isinstance(given, str) else source(given), model._native.file
+    records, file = Source.open(given) if isinstance(given, str) else source(given), model._label
     if model.kind != "circular" and not isinstance(given, SequenceFile):
         raise ArgumentError(
             f"{records.file}: looks like sequences, but {file} is a {model.kind} index; "

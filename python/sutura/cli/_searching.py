@@ -10,12 +10,10 @@ if TYPE_CHECKING:
     from sutura import Index
     from sutura._native.io import Source
 
-forward_only = click.option("--forward-only", is_flag=True, help="Leave out reverse complements of DNA.")
-
 
 def arguments(command: _shared.F) -> _shared.F:
     """X and QUERIES with the options for reading them, whose values go to `open_both`."""
-    decorators = [click.argument("index", metavar="X"), click.argument("queries"), forward_only]
+    decorators = [click.argument("index", metavar="X"), click.argument("queries"), _shared.forward_only]
     for decorator in reversed(
         [*decorators, _shared.alphabet, _shared.output(), _shared.threads, _shared.quiet]
     ):
@@ -30,8 +28,6 @@ def open_both(
     from sutura._index.inputs import open_or_build
     from sutura._sequences import read, source
 
-    if index == queries == "-":
-        raise click.UsageError("standard input cannot be both X and QUERIES", click.get_current_context())
     _shared.protect_inputs(output, index, queries)
     batch = source(read(queries, raw=raw))
     return open_or_build(index, alphabet, forward_only, threads, raw), batch

@@ -17,15 +17,14 @@ def _operation(function: Callable[..., None]) -> click.Command:
 def _run(
     method: str, operands: tuple[str, ...], output: str, compact: bool, threads: int | None, **options: Any
 ) -> None:
-    from sutura import KmerSet
-    from sutura._sets.inputs import open_kmers
+    from sutura import KmerCounts, KmerSet
+    from sutura._kmers.inputs import open_kmers
 
-    if operands.count("-") > 1:
-        raise click.UsageError("standard input can be read only once", click.get_current_context())
+    _shared.protect_inputs(None, *operands)
     with _shared.binary_output(output) as file:
-        sets = []
+        sets: list[Any] = []
         for path in operands:
-            if not isinstance(opened := open_kmers(path, threads), KmerSet):
+            if isinstance(opened := open_kmers(path, threads, KmerCounts, KmerSet), KmerCounts):
                 _shared.protect_inputs(output, path)  # its counts would be lost
                 opened = KmerSet._of_counts(opened, threads)
             sets.append(opened)
@@ -35,8 +34,8 @@ def _run(
 
 
 @_operation
-@click.option("--at-least", metavar="N", type=click.IntRange(min=1), default=1, help="In N sets or more.")
-@click.option("--at-most", metavar="N", type=click.IntRange(min=1), help="In N sets or fewer.")
+@click.option("--at-least", metavar="N", type=_shared.FROM_ONE, default=1, help="In N sets or more.")
+@click.option("--at-most", metavar="N", type=_shared.FROM_ONE, help="In N sets or fewer.")
 def union(**options: Any) -> None:
     """Make the set of k-mers in any of the sets.
 

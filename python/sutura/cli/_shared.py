@@ -33,12 +33,45 @@ def size(value: str) -> int:
 
 
 SIZE = click.types.convert_type(size)
+FROM_ONE = click.IntRange(min=1)
+
+forward_only = click.option("--forward-only", is_flag=True, help="Leave out reverse complements of DNA.")
+memory = click.option("--memory", type=SIZE, help="Keep the peak under SIZE, such as 300M or 12G.")
+cluster = click.option(
+    "--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers. `local` starts two."
+)
+work_folder = click.option("--work-folder", metavar="DIR", help="Keep shards in DIR, not in FILE.shards.")
+threads = click.option(
+    "-t",
+    "--threads",
+    metavar="N",
+    type=click.IntRange(1, _MOST_THREADS),
+    help="Use N threads, not all the cores available.",
+)
 
 
-def output(required: bool = False) -> Callable[[F], F]:
+def choice(flag: str, names: list[str], help: str, **settings: Any) -> Callable[[F], F]:
+    """An option that takes one of `names`, by default the first."""
+    return click.option(
+        flag, type=click.Choice(names), default=names[0], show_default=True, help=help, **settings
+    )
+
+
+def min_length(default: int, what: str) -> Callable[[F], F]:
+    """`-l`, as the parameter `min_length`."""
+    help = f"Report {what} of L symbols or more."
+    return click.option(
+        "-l", "--min-length", metavar="L", type=FROM_ONE, default=default, show_default=True, help=help
+    )
+
+
+def min_count(help: str) -> Callable[[F], F]:
+    """`--min-count`, as the parameter `min_count`."""
+    return click.option("--min-count", metavar="C", type=FROM_ONE, default=1, show_default=True, help=help)
+
+
+def output() -> Callable[[F], F]:
     """`-o`, as the parameter `output`, which is `-` for standard output."""
-    if required:
-        return click.option("-o", "--output", metavar="FILE", required=True, help="Write to FILE.")
     return click.option(
         "-o", "--output", metavar="FILE", default="-", help="Write to FILE, not to standard output."
     )
@@ -52,21 +85,19 @@ def binary_output(path: str) -> Output:
     return file
 
 
-def protect_inputs(output: str, *inputs: str, unless_sutura: bool = False) -> None:
-    """Refuse to replace an input with a result from which it could not be had back."""
+def protect_inputs(output: str | None, *inputs: str | None, unless_sutura: bool = False) -> None:
+    """Refuse to read standard input twice, or to replace an input that could not be had back."""
+    if inputs.count("-") > 1:
+        raise click.UsageError(
+            "standard input can be read only once; give - at most once", click.get_current_context()
+        )
+    if output is None or output == "-" or not isfile(output):
+        return
     for given in inputs:
-        if "-" not in (given, output) and isfile(given) and isfile(output) and samefile(given, output):
+        if given is not None and given != "-" and isfile(given) and samefile(given, output):
             if unless_sutura and isinstance(open_index_argument(given), Container):
                 return
             raise ArgumentError(f"{output}: is also an input, which would be lost; write to another file")
-
-
-def cluster(command: F) -> F:
-    """`--cluster` and `--work-folder`, as the parameters `cluster` and `work_folder`."""
-    folder = click.option("--work-folder", metavar="DIR", help="Keep shards in DIR, not in FILE.shards.")
-    return click.option(
-        "--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers. `local` starts two."
-    )(folder(command))
 
 
 def workspace(named: str | None, output: str) -> "Workspace":
@@ -75,17 +106,6 @@ def workspace(named: str | None, output: str) -> "Workspace":
 
     is_file = output != "-" and not output.startswith("/dev/") and (isfile(output) or not exists(output))
     return Workspace(named or (f"{output}.shards" if is_file else None), is_ours=not named)
-
-
-def threads(command: F) -> F:
-    """`-t`, as the parameter `threads`, which is None for all the cores."""
-    return click.option(
-        "-t",
-        "--threads",
-        metavar="N",
-        type=click.IntRange(1, _MOST_THREADS),
-        help="Use N threads, not all the cores available.",
-    )(command)
 
 
 def quiet(command: F) -> F:
@@ -112,14 +132,9 @@ def alphabet_name(command: F) -> F:
             raise click.UsageError(f"--raw reads text, so it cannot go with --alphabet {name}", context)
         return name
 
-    return click.option(
-        "--alphabet",
-        type=click.Choice(["auto", "dna", "protein", "text"]),
-        default="auto",
-        show_default=True,
-        callback=agree,
-        help="What the symbols are.",
-    )(command)
+    return choice("--alphabet", ["auto", "dna", "protein", "text"], "What the symbols are.", callback=agree)(
+        command
+    )
 
 
 def alphabet(command: F) -> F:

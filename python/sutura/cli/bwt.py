@@ -1,12 +1,11 @@
 """`sutura bwt`."""
 
 import os
-from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 import click
 
-from sutura.cli import _shared, _terminal
+from sutura.cli import _shared
 
 if TYPE_CHECKING:
     from sutura._sequences import Alphabet
@@ -16,13 +15,7 @@ if TYPE_CHECKING:
 @click.command("bwt")
 @click.argument("inputs", metavar="IN...", nargs=-1, required=True)
 @_shared.output()
-@click.option(
-    "--method",
-    type=click.Choice(["sais", "partition"]),
-    default="sais",
-    show_default=True,
-    help="partition takes half the memory, for DNA.",
-)
+@_shared.choice("--method", ["sais", "partition"], "partition takes half the memory, for DNA.")
 @click.option("--both-strands", is_flag=True, help="Follow each record by its reverse complement.")
 @click.option("--lcp", metavar="F.npy", help="Write the LCP array too, as a NumPy file.")
 @click.option("--invert", is_flag=True, help="Read a BWT from each IN, and print its records, one a line.")
@@ -50,35 +43,17 @@ def command(
       sutura bwt --invert genome.bwt
     """
     _check_usage(output, method, both_strands, lcp, invert)
-    for written in output, lcp or "-":
+    for written in output, lcp:
         _shared.protect_inputs(written, *inputs)
 
-    from sutura._native.io import Output
-    from sutura._progress import runner
-    from sutura._sequences import read
-    from sutura._suffix import records
+    from sutura import read
+    from sutura._suffix.files import write_bwt, write_inverse
 
     files = [read(path, alphabet=alphabet, raw=raw) for path in inputs]
-    with ExitStack() as outputs:
-        out = outputs.enter_context(Output(output))
-        if invert:
-            for file in files:
-                text = records.invert(file, alphabet, records.DOLLAR, threads)
-                if not text:
-                    _terminal.warn(f"{file.path}: holds no records")
-                text.spell(ord("\n"), runner(threads, "Writing")).write(out)
-            return
-        lcp_out = None if lcp is None else outputs.enter_context(Output(lcp))
-        text = records.collect(files, alphabet, both_strands, threads, records.DOLLAR, one_line=True)
-        if lcp_out is None:
-            records.transform(text, method, threads)
-        else:
-            import numpy as np
-
-            np.save(lcp_out, text.transform_with_lcp(runner(threads, "Sorting")))
-        if text:
-            text.spell(records.DOLLAR, runner(threads, "Writing")).write(out)
-            out.write(b"\n")
+    if invert:
+        write_inverse(files, output, threads)
+    else:
+        write_bwt(files, output, method, both_strands, lcp, threads)
 
 
 def _check_usage(output: str, method: str, both_strands: bool, lcp: str | None, invert: bool) -> None:

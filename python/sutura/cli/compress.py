@@ -10,26 +10,22 @@ from sutura.cli import _shared
 @click.command("compress")
 @click.argument("inputs", metavar="IN...", nargs=-1, required=True)
 @_shared.output()
-@click.option(
+@_shared.choice(
     "--codec",
-    type=click.Choice(["rlz", "huffman", "shannon", "vitter"]),
-    default="rlz",
-    show_default=True,
-    help="Relative Lempel-Ziv, or an adaptive code of single bytes.",
+    ["rlz", "huffman", "shannon", "vitter"],
+    "Relative Lempel-Ziv, or an adaptive code of single bytes.",
 )
 @click.option("--reference", metavar="FILE", help="Start the dictionary with FILE, which is stored too.")
-@click.option(
+@_shared.choice(
     "--dictionary",
-    type=click.Choice(["auto", "grown", "samples", "superstring"]),
-    default="auto",
-    show_default=True,
-    help="Grow the dictionary from nothing, or make it of samples. auto tries them.",
+    ["auto", "grown", "samples", "superstring"],
+    "Grow the dictionary from nothing, or make it of samples. auto tries them.",
 )
 @click.option(
     "--dictionary-size", metavar="SIZE", type=_shared.SIZE, help="Let a dictionary take at most SIZE."
 )
 @click.option("--sample-length", metavar="N", type=click.IntRange(64), help="Take samples of N symbols.")
-@click.option("--sample-count", metavar="N", type=click.IntRange(1), help="Take N samples.")
+@click.option("--sample-count", metavar="N", type=_shared.FROM_ONE, help="Take N samples.")
 @_shared.threads
 @_shared.quiet
 def command(inputs: tuple[str, ...], output: str, threads: int | None, **options: Any) -> None:
@@ -49,6 +45,6 @@ def command(inputs: tuple[str, ...], output: str, threads: int | None, **options
         choices = pack.checked(**options)
     except ArgumentError as error:
         raise click.UsageError(str(error)) from None
-    _shared.protect_inputs(output, *inputs, choices.reference or "-")
+    _shared.protect_inputs(output, *inputs, choices.reference)
     with _shared.binary_output(output) as file:
         pack.write(inputs, choices, file, threads)

@@ -53,7 +53,7 @@ def command(
     if isinstance(opened, Container) and opened.kind == "archive":
         archive = Archive._from_container(opened)
         if span:
-            archive.write_bytes(*span, output, file=file, threads=threads)
+            archive.write_bytes(output, *span, file=file, threads=threads)
         else:
             archive.write_regions(regions, output, file=file, threads=threads)
     elif span or file is not None:

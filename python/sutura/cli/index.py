@@ -4,23 +4,22 @@ from typing import Any
 
 import click
 
-from sutura.cli import _searching, _shared
+from sutura.cli import _shared
 
 
 @click.command("index")
 @click.argument("inputs", metavar="IN...", nargs=-1, required=True)
 @_shared.output()
-@click.option(
+@_shared.choice(
     "--kind",
-    type=click.Choice(["auto", "fm", "runs", "grammar"]),
-    default="auto",
-    show_default=True,
-    help="fm is the fastest. runs and grammar are far smaller for repetitive records.",
+    ["auto", "fm", "runs", "grammar"],
+    "fm is the fastest. runs and grammar are far smaller for repetitive records.",
 )
-@_searching.forward_only
+@_shared.forward_only
 @click.option("--lcp", is_flag=True, help="Also store the LCP array.")
-@click.option("--memory", type=_shared.SIZE, help="Keep the peak under SIZE, such as 300M or 12G.")
+@_shared.memory
 @_shared.cluster
+@_shared.work_folder
 @_shared.alphabet
 @_shared.threads
 @_shared.quiet

@@ -24,23 +24,10 @@ def command() -> None:
     "-k", metavar="K", type=click.IntRange(1, 63), default=31, show_default=True, help="The length."
 )
 @_shared.output()
-@click.option(
-    "--kind",
-    type=click.Choice(["counts", "set"]),
-    default="counts",
-    show_default=True,
-    help="A set is half the size, and has union, intersect and diff.",
-)
-@click.option(
-    "--min-count",
-    metavar="C",
-    type=click.IntRange(min=1),
-    default=1,
-    show_default=True,
-    help="Keep the k-mers that occur at least C times.",
-)
+@_shared.choice("--kind", ["counts", "set"], "A set is half the size, and has union, intersect and diff.")
+@_shared.min_count("Keep the k-mers that occur at least C times.")
 @click.option("--forward-only", is_flag=True, help="Count a k-mer and its reverse complement apart.")
-@click.option("--memory", type=_shared.SIZE, help="Keep the peak under SIZE, such as 300M or 12G.")
+@_shared.memory
 @_shared.threads
 @_shared.quiet
 def build(inputs: tuple[str, ...], output: str, kind: str, threads: int | None, **options: Any) -> None:
@@ -76,23 +63,21 @@ def query(dictionary: str, queries: str, per_kmer: bool, output: str, threads: i
     Example:
       sutura kmers query genome.sut reads.fq.gz
     """
-    from sutura import read
-    from sutura._sets.inputs import open_kmers
+    from sutura import KmerCounts, KmerSet, read
+    from sutura._kmers.inputs import open_kmers
 
-    if dictionary == queries == "-":
-        raise click.UsageError("standard input cannot be both X and QUERIES", click.get_current_context())
     _shared.protect_inputs(output, dictionary, queries)
-    open_kmers(dictionary, threads).write_query(read(queries), output, per_kmer=per_kmer, threads=threads)
+    open_kmers(dictionary, threads, KmerCounts, KmerSet).write_query(
+        read(queries), output, per_kmer=per_kmer, threads=threads
+    )
 
 
 @command.command()
 @click.argument("dictionary", metavar="X")
-@click.option(
+@_shared.choice(
     "--format",
-    type=click.Choice(["tsv", "strings", "superstring", "kff"]),
-    default="tsv",
-    show_default=True,
-    help="A table, FASTA with any counts in its headers, mask-cased FASTA, or the k-mer file format.",
+    ["tsv", "strings", "superstring", "kff"],
+    "A table, FASTA with any counts in its headers, mask-cased FASTA, or the k-mer file format.",
 )
 @_shared.output()
 @_shared.threads
@@ -104,10 +89,11 @@ def dump(dictionary: str, format: Any, output: str, threads: int | None) -> None
     Example:
       sutura kmers dump reads.sut --format kff -o reads.kff
     """
-    from sutura._sets.inputs import open_kmers
+    from sutura import KmerCounts, KmerSet
+    from sutura._kmers.inputs import open_kmers
 
     _shared.protect_inputs(output, dictionary)
-    open_kmers(dictionary, threads).write_dump(output, format=format, threads=threads)
+    open_kmers(dictionary, threads, KmerCounts, KmerSet).write_dump(output, format=format, threads=threads)
 
 
 @command.command()
@@ -126,7 +112,8 @@ def histo(dictionary: str, plot: str | None, output: str, threads: int | None) -
       sutura kmers histo reads.sut --plot spectrum.png -o reads.histo
     """
     from sutura import KmerCounts
+    from sutura._kmers.inputs import open_kmers
 
     _shared.protect_inputs(output, dictionary)
-    _shared.protect_inputs(plot or "-", dictionary)
-    KmerCounts._open(dictionary, threads).write_histogram(output, plot=plot, threads=threads)
+    _shared.protect_inputs(plot, dictionary)
+    open_kmers(dictionary, threads, KmerCounts).write_histogram(output, plot=plot, threads=threads)

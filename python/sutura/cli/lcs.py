@@ -6,29 +6,21 @@ import click
 
 from sutura.cli import _shared, _terminal
 
-_FROM_ONE = click.IntRange(min=1)
-
 
 @click.command("lcs")
 @click.argument("sequences", metavar="IN")
 @click.option("-k", metavar="K", type=click.IntRange(min=0), required=True, help="Allow K mismatches.")
 @click.option(
-    "--support", metavar="T", type=_FROM_ONE, required=True, help="T records must hold it, its own included."
+    "--support",
+    metavar="T",
+    type=_shared.FROM_ONE,
+    required=True,
+    help="T records must hold it, its own included.",
 )
-@click.option(
-    "-l", "--min-length", metavar="L", type=_FROM_ONE, default=1, show_default=True, help="The least length."
-)
+@_shared.min_length(1, "substrings")
 @click.option("--all", "each_record", is_flag=True, help="Print the best substring of each record.")
-@click.option(
-    "--device",
-    type=click.Choice(["cpu", "opencl"]),
-    default="cpu",
-    show_default=True,
-    help="What compares the records. opencl needs the extra `gpu`.",
-)
-@click.option(
-    "--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers. `local` starts two."
-)
+@_shared.choice("--device", ["cpu", "opencl"], "What compares the records. opencl needs the extra `gpu`.")
+@_shared.cluster
 @_shared.output()
 @_shared.alphabet_name
 @_shared.threads

@@ -6,25 +6,14 @@ import click
 
 from sutura.cli import _searching, _shared
 
-_FROM_ONE = click.IntRange(min=1)
-
 
 @click.command("mems")
-@click.option(
-    "-l", "--min-length", metavar="L", type=_FROM_ONE, default=19, show_default=True, help="The least length."
-)
-@click.option(
-    "--min-count",
-    metavar="C",
-    type=_FROM_ONE,
-    default=1,
-    show_default=True,
-    help="A match must occur C times.",
-)
+@_shared.min_length(19, "matches")
+@_shared.min_count("A match must occur C times.")
 @click.option(
     "--rare",
     metavar="K",
-    type=_FROM_ONE,
+    type=_shared.FROM_ONE,
     help="Keep MEMs that occur at most K times in the index and in their query. 1 gives MUMs.",
 )
 @click.option(
@@ -37,13 +26,7 @@ _FROM_ONE = click.IntRange(min=1)
     type=click.IntRange(min=0),
     help="Give up to N positions of each MEM. Without it tsv has none, and the rest have all.",
 )
-@click.option(
-    "--format",
-    type=click.Choice(["tsv", "paf", "mummer"]),
-    default="tsv",
-    show_default=True,
-    help="How to print the matches.",
-)
+@_shared.choice("--format", ["tsv", "paf", "mummer"], "How to print the matches.")
 @click.option("--plot", metavar="F.png", help="Also draw a dot plot, as PNG, PDF or SVG.")
 @_searching.arguments
 def command(output: str, threads: int | None, **given: Any) -> None:
@@ -63,6 +46,6 @@ def command(output: str, threads: int | None, **given: Any) -> None:
     }
     if options["rare"] is not None and options["rare"] < options["min_count"]:
         raise click.UsageError("--rare must be at least --min-count", click.get_current_context())
-    _shared.protect_inputs(options["plot"] or "-", given["index"], given["queries"])
+    _shared.protect_inputs(options["plot"], given["index"], given["queries"])
     index, queries = _searching.open_both(output, threads, **given)
     index.write_mems(queries, output, threads=threads, **options)

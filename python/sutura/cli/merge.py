@@ -4,21 +4,16 @@ from typing import Any
 
 import click
 
-from sutura.cli import _searching, _shared
+from sutura.cli import _shared
 
 
 @click.command("merge")
 @click.argument("inputs", metavar="A B...", nargs=-1, required=True)
 @_shared.output()
-@click.option(
-    "--method",
-    type=click.Choice(["auto", "gap", "rank"]),
-    default="auto",
-    show_default=True,
-    help="How to order the rows. The result is the same.",
-)
+@_shared.choice("--method", ["auto", "gap", "rank"], "How to order the rows. The result is the same.")
 @_shared.cluster
-@_searching.forward_only
+@_shared.work_folder
+@_shared.forward_only
 @_shared.alphabet_name
 @_shared.threads
 @_shared.quiet
@@ -39,4 +34,4 @@ def command(inputs: tuple[str, ...], output: str, threads: int | None, **options
     _shared.protect_inputs(output, *inputs, unless_sutura=True)
     options["work_folder"] = _shared.workspace(options["work_folder"], output)
     with options["work_folder"], _shared.binary_output(output) as file:
-        _merge.run(_merge.Request(inputs, threads=threads, output=file, **options))
+        _merge.run(inputs, file, threads, **options)

@@ -11,23 +11,20 @@ if TYPE_CHECKING:
 
 
 @click.command("overlaps")
-@click.argument("reads", metavar="IN")
-@click.option(
-    "-l",
-    "--min-length",
-    metavar="L",
-    type=click.IntRange(1),
-    default=30,
-    show_default=True,
-    help="Report overlaps of L symbols or more.",
-)
-@click.option("--forward-only", is_flag=True, help="Leave out the reverse complements.")
+@click.argument("sequences", metavar="IN")
+@_shared.min_length(30, "overlaps")
+@_shared.forward_only
 @_shared.output()
 @_shared.alphabet_name
 @_shared.threads
 @_shared.quiet
 def command(
-    reads: str, min_length: int, forward_only: bool, output: str, alphabet: "Alphabet", threads: int | None
+    sequences: str,
+    min_length: int,
+    forward_only: bool,
+    output: str,
+    alphabet: "Alphabet",
+    threads: int | None,
 ) -> None:
     """Print the graph of exact overlaps between reads.
 
@@ -40,6 +37,6 @@ def command(
     """
     from sutura import read, write_overlaps
 
-    _shared.protect_inputs(output, reads)
-    records = read(reads, alphabet=alphabet)
+    _shared.protect_inputs(output, sequences)
+    records = read(sequences, alphabet=alphabet)
     write_overlaps(records, output, min_length, forward_only=forward_only, threads=threads)

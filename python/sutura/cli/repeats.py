@@ -12,16 +12,8 @@ if TYPE_CHECKING:
 
 @click.command("repeats")
 @click.argument("sequences", metavar="IN")
-@click.option(
-    "-l",
-    "--min-length",
-    metavar="L",
-    type=click.IntRange(1),
-    default=12,
-    show_default=True,
-    help="Report repeats of L symbols or more.",
-)
-@click.option("--max-period", metavar="P", type=click.IntRange(1), help="Report only periods up to P.")
+@_shared.min_length(12, "repeats")
+@click.option("--max-period", metavar="P", type=_shared.FROM_ONE, help="Report only periods up to P.")
 @_shared.output()
 @_shared.alphabet
 @_shared.threads

@@ -21,12 +21,10 @@ def command() -> None:
 @command.command()
 @click.argument("inputs", metavar="IN...", nargs=-1, required=True)
 @_shared.output()
-@click.option(
+@_shared.choice(
     "--kind",
-    type=click.Choice(["trie", "permuterm", "circular"]),
-    default="trie",
-    show_default=True,
-    help="A trie answers words and prefixes, permuterm any stars, and circular pieces that wrap round.",
+    ["trie", "permuterm", "circular"],
+    "A trie answers words and prefixes, permuterm any stars, and circular pieces that wrap round.",
 )
 @_shared.alphabet_name
 @_shared.threads
@@ -70,9 +68,7 @@ def find(index: str, pattern: str, count: bool, forward_only: bool, output: str,
     from sutura._native.io import Container, Output
 
     _shared.protect_inputs(output, index)
-    container = Container.open(index)
-    _open.check_kind(container, WordIndex, "a word index")
-    words = WordIndex._from_container(container, threads)
+    words = _open.load(Container.open(index), WordIndex, threads=threads)
     with Output(output) as lines:
         if count:
             lines.write(b"%d\n" % words.count(pattern, forward_only=forward_only, threads=threads))
