@@ -1,6 +1,6 @@
 //! The few calls that differ between operating systems. Only Unix can wait on a pipe and stay cancellable.
 
-use std::fs::{File, OpenOptions};
+use std::fs::{File, Metadata, OpenOptions};
 use std::io;
 use std::path::Path;
 use std::time::Duration;
@@ -67,12 +67,40 @@ mod system {
         std::os::unix::fs::FileExt::read_at(file, out, offset)
     }
 
+    /// What is known of a file or a folder on a disk. A pipe or a device gives `None`.
+    pub fn on_disk(file: &File) -> io::Result<Option<Metadata>> {
+        Ok(Some(file.metadata()?).filter(|about| about.is_file() || about.is_dir()))
+    }
+
     /// Waits a moment, and tells whether `file` can then be used without blocking.
     pub fn ready(file: &File, direction: Direction) -> bool {
+        // There, poll never reports that the last writer of a named pipe has gone.
+        if cfg!(target_vendor = "apple") {
+            return ready_by_select(file, direction);
+        }
         let events = if direction == Direction::Read { libc::POLLIN } else { libc::POLLOUT };
         let mut watched = libc::pollfd { fd: file.as_raw_fd(), events, revents: 0 };
         // SAFETY: the pointer is to one live pollfd.
         unsafe { libc::poll(&mut watched, 1, PATIENCE.as_millis() as i32) > 0 }
+    }
+
+    pub(super) fn ready_by_select(file: &File, direction: Direction) -> bool {
+        let (number, none) = (file.as_raw_fd(), std::ptr::null_mut());
+        if number as usize >= libc::FD_SETSIZE {
+            return true;
+        }
+        let mut patience = libc::timeval { tv_sec: 0, tv_usec: PATIENCE.as_micros() as _ };
+        // SAFETY: zeros are an empty set, the descriptor fits in it, and each pointer is null or live.
+        let count = unsafe {
+            let mut set: libc::fd_set = std::mem::zeroed();
+            libc::FD_SET(number, &mut set);
+            match direction {
+                Direction::Read => libc::select(number + 1, &mut set, none, none, &mut patience),
+                Direction::Write => libc::select(number + 1, none, &mut set, none, &mut patience),
+            }
+        };
+        // What cannot be watched is tried, and then fails by itself or works.
+        count > 0 || count < 0 && io::Error::last_os_error().kind() != io::ErrorKind::Interrupted
     }
 
     /// A handle for writing, and how many bytes it takes without blocking once it is [`ready`].
@@ -90,12 +118,12 @@ mod system {
 
     /// Whether `path` still leads to the open `file`.
     pub fn leads_to(path: &Path, file: &File) -> bool {
-        let identity = |about: std::fs::Metadata| (about.dev(), about.ino());
+        let identity = |about: Metadata| (about.dev(), about.ino());
         path.symlink_metadata().is_ok_and(|about| file.metadata().map(identity).ok() == Some(identity(about)))
     }
 
     /// Gives `file` the owner and group of `old`, as far as the user may.
-    pub fn copy_owner(old: &std::fs::Metadata, file: &File) {
+    pub fn copy_owner(old: &Metadata, file: &File) {
         let _ = std::os::unix::fs::fchown(file, None, Some(old.gid()));
         let _ = std::os::unix::fs::fchown(file, Some(old.uid()), None);
     }
@@ -103,7 +131,7 @@ mod system {
 
 #[cfg(windows)]
 mod system {
-    use std::os::windows::io::AsHandle;
+    use std::os::windows::io::{AsHandle, AsRawHandle, RawHandle};
 
     use super::*;
 
@@ -126,6 +154,18 @@ mod system {
         std::os::windows::fs::FileExt::seek_read(file, out, offset)
     }
 
+    /// Metadata alone would pass a pipe for a file, and fails for the console and `NUL`.
+    pub fn on_disk(file: &File) -> io::Result<Option<Metadata>> {
+        const FILE_TYPE_DISK: u32 = 1;
+        #[link(name = "kernel32")]
+        unsafe extern "system" {
+            fn GetFileType(handle: RawHandle) -> u32;
+        }
+        // SAFETY: the handle is open, and the call touches no memory of ours.
+        let kind = unsafe { GetFileType(file.as_raw_handle()) };
+        (kind == FILE_TYPE_DISK).then(|| file.metadata()).transpose()
+    }
+
     pub fn ready(_: &File, _: Direction) -> bool {
         true
     }
@@ -138,7 +178,7 @@ mod system {
         path.exists()
     }
 
-    pub fn copy_owner(_: &std::fs::Metadata, _: &File) {}
+    pub fn copy_owner(_: &Metadata, _: &File) {}
 }
 
 pub use system::*;
@@ -162,4 +202,21 @@ pub fn prefer_huge_pages(start: *const u8, bytes: usize) {
         libc::madvise(start.wrapping_sub(before).cast_mut().cast(), before + bytes, libc::MADV_HUGEPAGE);
     }
     let _ = (start, bytes);
+}
+
+#[cfg(unix)]
+#[test]
+fn select_sees_room_and_data_and_the_end_of_a_pipe() {
+    use std::io::{Read, Write};
+    let (reader, writer) = io::pipe().unwrap();
+    let [mut reader, mut writer] =
+        [reader.into(), writer.into()].map(|end: std::os::fd::OwnedFd| File::from(end));
+    assert!(on_disk(&reader).unwrap().is_none());
+    assert!(system::ready_by_select(&writer, Direction::Write));
+    assert!(!system::ready_by_select(&reader, Direction::Read));
+    writer.write_all(b"A").unwrap();
+    assert!(system::ready_by_select(&reader, Direction::Read));
+    reader.read_exact(&mut [0]).unwrap();
+    drop(writer);
+    assert!(system::ready_by_select(&reader, Direction::Read));
 }

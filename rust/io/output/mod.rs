@@ -123,9 +123,9 @@ impl Sink {
         }
         // Opening the old file also refuses a folder, and a file that is protected from writing.
         let old = match os::open(path, Direction::Write) {
-            Ok(handle) => match handle.metadata()? {
-                about if about.is_file() => Some(about),
-                _ => return Ok(Self::direct(handle)),
+            Ok(handle) => match os::on_disk(&handle)? {
+                Some(about) => Some(about),
+                None => return Ok(Self::direct(handle)),
             },
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             Err(error) => return Err(error),

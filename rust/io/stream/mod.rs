@@ -97,12 +97,13 @@ impl Plain {
         };
         let failed = |error| Error::io(&file, error);
         let mut handle = handle.map_err(failed)?;
-        let about = handle.metadata().map_err(failed)?;
-        if about.is_dir() {
+        let about = os::on_disk(&handle).map_err(failed)?;
+        if about.as_ref().is_some_and(|about| about.is_dir()) {
             return Err(failed(ErrorKind::IsADirectory.into()));
         }
-        let whole = about.is_file() && handle.stream_position().is_ok_and(|at| at == 0);
-        Ok((Self { handle, file, whole, consumed: Arc::default() }, if whole { about.len() } else { 0 }))
+        let size =
+            about.filter(|_| handle.stream_position().is_ok_and(|at| at == 0)).map(|about| about.len());
+        Ok((Self { handle, file, whole: size.is_some(), consumed: Arc::default() }, size.unwrap_or(0)))
     }
 }
 
