@@ -5,6 +5,8 @@ use std::ops::Range;
 use super::Word;
 use super::packer::{LETTERS, Packer};
 use crate::base::Array;
+use crate::io::lines::{Sink, send_if_many};
+use crate::{Job, Result};
 
 /// Weighted strings of bases.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -79,6 +81,24 @@ impl Strings {
         );
         letters.drain(first..first + range.start % 4);
         letters.truncate(first + range.len());
+    }
+
+    /// Adds the letters in `range` to `text` as one line, and sends `text` on whenever it is long.
+    pub(super) fn send_line(
+        &self,
+        range: Range<usize>,
+        text: &mut Vec<u8>,
+        sink: &mut Sink<'_>,
+        job: &Job,
+    ) -> Result<()> {
+        const STEP: usize = if cfg!(test) { 50 } else { 1 << 20 };
+        for start in range.clone().step_by(STEP) {
+            job.check()?;
+            self.push_letters(start..range.end.min(start + STEP), text);
+            send_if_many(text, sink)?;
+        }
+        text.push(b'\n');
+        Ok(())
     }
 }
 

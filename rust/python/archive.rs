@@ -149,10 +149,9 @@ impl PyRecords {
         output: &PyOutput,
         runner: &Runner,
     ) -> PyResult<()> {
-        runner.run(py, |job| {
-            let mut send = |bytes: &[u8]| output.with(|output| output.send(bytes, job));
+        output.send(py, runner, |sink, job| {
             for (header, record, start, end) in &regions {
-                self.0.write_fasta(header, *record, *start..*end, &mut send, job)?;
+                self.0.write_fasta(header, *record, *start..*end, sink, job)?;
             }
             Ok(())
         })

@@ -7,8 +7,9 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
 
-use super::io::{PyContainer, PyOutput, PySource};
+use super::io::{PyContainer, PyOutput, PySource, file_bytes};
 use super::seam::{Runner, exclusive, guarded, text};
+use crate::io::lines::send_if_many;
 use crate::io::sequences::{Alphabet, Format, Reader, Source};
 use crate::words::{Collector, Kind, Pattern, WordIndex, Words};
 use crate::{Error, Job, Result};
@@ -106,18 +107,11 @@ impl PyWords {
     }
 
     fn save(&self, py: Python<'_>, output: &PyOutput, runner: &Runner) -> PyResult<()> {
-        runner.run(py, |job| {
-            output.with(|output| {
-                let file = output.file().to_owned();
-                self.0.write(output, &file, job)
-            })
-        })
+        output.save(py, runner, &|sink, file, job| self.0.write(sink, file, job))
     }
 
     fn to_bytes<'py>(&self, py: Python<'py>, runner: &Runner) -> PyResult<Bound<'py, PyBytes>> {
-        let mut bytes = Vec::new();
-        runner.run(py, |job| self.0.write(&mut bytes, "memory", job))?;
-        Ok(PyBytes::new(py, &bytes))
+        file_bytes(py, runner, &|sink, file, job| self.0.write(sink, file, job))
     }
 
     #[getter]
@@ -201,19 +195,14 @@ impl PyWords {
         output: &PyOutput,
         runner: &Runner,
     ) -> PyResult<()> {
-        runner.run(py, |job| {
+        output.send(py, runner, |sink, job| {
             let (words, mut lines) = (self.0.find(&pattern(text, forward_only)?, job)?, Vec::new());
-            output.with(|output| {
-                for (_, word) in words.iter() {
-                    lines.extend_from_slice(word);
-                    lines.push(b'\n');
-                    if lines.len() >= BATCH_BYTES {
-                        output.send(&lines, job)?;
-                        lines.clear();
-                    }
-                }
-                output.send(&lines, job)
-            })
+            for (_, word) in words.iter() {
+                lines.extend_from_slice(word);
+                lines.push(b'\n');
+                send_if_many(&mut lines, sink)?;
+            }
+            sink(&lines)
         })
     }
 

@@ -2,7 +2,6 @@
 
 mod compare;
 pub mod lcs;
-mod lines;
 pub mod lz;
 pub mod overlaps;
 mod records;

@@ -88,6 +88,27 @@ fn are_bases(letters: &[u8]) -> bool {
     strays == 0
 }
 
+/// Fills in an answer for each of some k-mers.
+type Find<'a> = dyn Fn(Kmers<'_>, &mut [u64]) -> Result<()> + Sync + 'a;
+
+/// What `find` answers for each record, which must be one k-mer for the `k` of `file`.
+pub(in crate::kmer) fn find_records(
+    kmers: &mut dyn Source,
+    file: &str,
+    k: usize,
+    find: &Find<'_>,
+    job: &Job,
+) -> Result<Vec<u64>> {
+    let mut answers = Vec::new();
+    for_each_batch(kmers, Alphabet::Dna, job, &mut |batch| {
+        batch.iter().try_for_each(|(_, kmer)| super::check_length(file, k, kmer.len()))?;
+        let first = answers.len();
+        answers.resize(first + batch.len(), 0);
+        find(Kmers::Letters(batch.symbols()), &mut answers[first..])
+    })?;
+    Ok(answers)
+}
+
 impl Dictionary {
     /// Fills `answers`, which has a place for each of the `kmers`.
     pub fn find_each(&self, kmers: Kmers<'_>, wanted: Answer, answers: &mut [u64], job: &Job) -> Result<()> {
@@ -102,14 +123,8 @@ impl Dictionary {
 
     /// An answer for each record, which must be one k-mer.
     pub fn find_records(&self, kmers: &mut dyn Source, wanted: Answer, job: &Job) -> Result<Vec<u64>> {
-        let mut answers = Vec::new();
-        for_each_batch(kmers, Alphabet::Dna, job, &mut |batch| {
-            batch.iter().try_for_each(|(_, kmer)| self.check_length(kmer.len()))?;
-            let first = answers.len();
-            answers.resize(first + batch.len(), 0);
-            self.find_each(Kmers::Letters(batch.symbols()), wanted, &mut answers[first..], job)
-        })?;
-        Ok(answers)
+        let find = |kmers: Kmers<'_>, answers: &mut [u64]| self.find_each(kmers, wanted, answers, job);
+        find_records(kmers, &self.file, self.table.k(), &find, job)
     }
 
     /// The id or the count of one k-mer, which has `k` letters.

@@ -2,17 +2,14 @@
 
 use std::ops::Range;
 
-use super::query::push_number;
 use super::{Dictionary, Table};
+use crate::io::lines::{Sink, push_number, send_if_many, send_pieces};
 use crate::kmer::formats::FORWARD_TAG;
 use crate::kmer::packer::LETTERS;
 use crate::kmer::{Strings, Word};
-use crate::search::report::Sink;
 use crate::{Error, Job, Result};
 
 const KMERS_A_TASK: usize = if cfg!(test) { 30 } else { 1 << 14 };
-const TASKS_A_THREAD: usize = 4;
-const BYTES_A_WRITE: usize = if cfg!(test) { 50 } else { 1 << 20 };
 
 /// Spells k-mers by id, and remembers the last one's string.
 struct Speller<'a> {
@@ -64,19 +61,9 @@ impl Dictionary {
 
     /// Writes each k-mer and its count, in the order of their ids.
     pub fn write_table(&self, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
-        let (kmers, wave) = (self.table.kmers(), KMERS_A_TASK * TASKS_A_THREAD * job.threads());
-        job.plan(kmers as u64);
-        let mut ready: Vec<Vec<u8>> = Vec::new();
-        for first in (0..kmers).step_by(wave) {
-            let end = kmers.min(first + wave);
-            let lines = |first: usize| Ok(self.lines(first..end.min(first + KMERS_A_TASK)));
-            ((), ready) = job.join(
-                || ready.iter().try_for_each(|text| sink(text)),
-                || job.map((first..end).step_by(KMERS_A_TASK), lines),
-            )?;
-            job.advance((end - first) as u64)?;
-        }
-        ready.iter().try_for_each(|text| sink(text))
+        let kmers = self.table.kmers();
+        let lines = |task: usize| Ok(self.lines(task * KMERS_A_TASK..kmers.min((task + 1) * KMERS_A_TASK)));
+        send_pieces(kmers.div_ceil(KMERS_A_TASK), &lines, sink, job)
     }
 
     fn lines(&self, ids: Range<usize>) -> Vec<u8> {
@@ -115,13 +102,6 @@ impl Dictionary {
     /// Writes the strings as FASTA, with a count for each k-mer in the header, as BCALM does.
     pub fn write_strings(&self, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
         let (strings, mut text) = (self.strings(job)?, Vec::new());
-        let mut flush_from = |least: usize, text: &mut Vec<u8>| {
-            if text.len() >= least {
-                sink(text)?;
-                text.clear();
-            }
-            job.check()
-        };
         job.plan(strings.total_bases() as u64);
         for (number, (range, runs)) in strings.iter().enumerate() {
             text.extend_from_slice(format!(">{number} LN:i:{} ab:Z", range.len()).as_bytes());
@@ -129,20 +109,17 @@ impl Dictionary {
             for count in runs.iter().flat_map(|&(count, kmers)| std::iter::repeat_n(count, kmers)) {
                 text.push(std::mem::replace(&mut separator, b' '));
                 push_number(&mut text, count);
-                flush_from(BYTES_A_WRITE, &mut text)?;
+                send_if_many(&mut text, sink)?;
+                job.check()?;
             }
             if !strings.canonical {
                 text.push(b' ');
                 text.extend_from_slice(FORWARD_TAG);
             }
             text.push(b'\n');
-            for start in range.clone().step_by(BYTES_A_WRITE) {
-                strings.push_letters(start..range.end.min(start + BYTES_A_WRITE), &mut text);
-                flush_from(BYTES_A_WRITE, &mut text)?;
-            }
-            text.push(b'\n');
+            strings.send_line(range.clone(), &mut text, sink, job)?;
             job.advance(range.len() as u64)?;
         }
-        flush_from(0, &mut text)
+        sink(&text)
     }
 }

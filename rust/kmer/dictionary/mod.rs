@@ -27,9 +27,9 @@ mod tests;
 
 use std::io::Write;
 
+pub(super) use batch::find_records;
 pub use batch::{ABSENT, Answer, Kmers};
 pub use query::WindowCounts;
-pub(super) use query::push_number;
 pub use table::Table;
 
 use super::Weights;

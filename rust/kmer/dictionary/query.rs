@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::Dictionary;
 use super::stream::Streamer;
+use crate::io::lines::{Sink, push_number};
 use crate::io::sequences::{Alphabet, Batch, Source};
-use crate::search::report::Sink;
 use crate::search::stream::for_each_batch;
 use crate::{Job, Result};
 
@@ -28,13 +28,6 @@ pub struct WindowCounts {
     pub counts: Vec<u64>,
     /// Where each query's windows end.
     pub ends: Vec<usize>,
-}
-
-pub(in crate::kmer) fn push_number(text: &mut Vec<u8>, number: u64) {
-    match u8::try_from(number) {
-        Ok(digit @ ..10) => text.push(b'0' + digit),
-        _ => text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
-    }
 }
 
 impl Dictionary {

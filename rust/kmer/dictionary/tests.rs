@@ -90,7 +90,7 @@ fn open(bytes: &[u8]) -> Result<Dictionary> {
     Dictionary::load(&Container::from_bytes(bytes, "file")?, &Job::new(1))
 }
 
-fn written(write: impl FnOnce(&mut crate::search::report::Sink<'_>) -> Result<()>) -> String {
+fn written(write: impl FnOnce(&mut crate::io::Sink<'_>) -> Result<()>) -> String {
     let mut text = Vec::new();
     write(&mut |lines| {
         text.extend_from_slice(lines);

@@ -1,10 +1,10 @@
 //! Mask-cased FASTA, as KmerCamel and FMSI write it.
 
 use super::{Builder, Function, Masked};
+use crate::io::Sink;
 use crate::io::sequences::{Alphabet, Batch, Reader, START_BYTES, Source};
 use crate::io::stream::{BOM, Input};
 use crate::kmer::Strings;
-use crate::search::report::Sink;
 use crate::{Error, Job, Result};
 
 const LETTERS_A_STEP: usize = 1 << 20;
@@ -142,17 +142,8 @@ pub fn write(masked: &Masked, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
 pub fn write_strings(strings: &Strings, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
     let mut text = Vec::new();
     for number in 0..strings.len() {
-        let range = strings.range(number);
         text.extend_from_slice(format!(">{number}\n").as_bytes());
-        for start in range.clone().step_by(LETTERS_A_STEP) {
-            strings.push_letters(start..range.end.min(start + LETTERS_A_STEP), &mut text);
-            if text.len() >= LETTERS_A_STEP {
-                job.check()?;
-                sink(&text)?;
-                text.clear();
-            }
-        }
-        text.push(b'\n');
+        strings.send_line(strings.range(number), &mut text, sink, job)?;
     }
     sink(&text)
 }

@@ -1,11 +1,9 @@
 //! Gives the k-mers back: one by one, or as a masked superstring.
 
 use super::KmerSet;
+use crate::io::lines::{Sink, send_pieces};
 use crate::kmer::masked::{Builder, Function, Masked};
-use crate::search::report::Sink;
 use crate::{Job, Result};
-
-const PIECES_A_THREAD: usize = 4;
 
 impl KmerSet {
     /// The k-mers of one of the [`pieces`](Self::pieces), one a line. A canonical one is its smaller strand.
@@ -22,28 +20,9 @@ impl KmerSet {
         Ok(text)
     }
 
-    /// Makes a text of each piece on all threads, and passes those on in order.
-    fn stream(
-        &self,
-        text: &(dyn Fn(usize) -> Result<Vec<u8>> + Sync),
-        sink: &mut Sink<'_>,
-        job: &Job,
-    ) -> Result<()> {
-        let (wave, mut ready) = (PIECES_A_THREAD * job.threads(), Vec::<Vec<u8>>::new());
-        job.plan(self.pieces() as u64);
-        for first in (0..self.pieces()).step_by(wave) {
-            ((), ready) = job.join(
-                || ready.iter().try_for_each(|text| sink(text)),
-                || job.map(first..self.pieces().min(first + wave), text),
-            )?;
-            job.advance(ready.len() as u64)?;
-        }
-        ready.iter().try_for_each(|text| sink(text))
-    }
-
     /// Writes the k-mers, one a line.
     pub fn write_lines(&self, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
-        self.stream(&|piece| self.lines(piece), sink, job)
+        send_pieces(self.pieces(), &|piece| self.lines(piece), sink, job)
     }
 
     /// Its superstrings, concatenated. That ends with the last k-mer, so that other programs can tell k.
@@ -59,7 +38,7 @@ impl KmerSet {
             Ok(cased)
         };
         let mut builder = Builder::default();
-        self.stream(&cased, &mut |cased| builder.extend_cased(cased), job)?;
+        send_pieces(self.pieces(), &cased, &mut |cased| builder.extend_cased(cased), job)?;
         Ok(builder.trimmed(self.k).finish(self.k, self.canonical, Function::OneOrNothing))
     }
 }

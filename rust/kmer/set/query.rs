@@ -1,9 +1,9 @@
 //! Membership and ids, for k-mers and for the windows of sequences.
 
 use super::KmerSet;
+use crate::io::lines::{Sink, push_number, send_if_many};
 use crate::io::sequences::{Alphabet, Batch, Source};
-use crate::kmer::dictionary::{ABSENT, Kmers, check_length, push_number};
-use crate::search::report::Sink;
+use crate::kmer::dictionary::{ABSENT, Kmers, check_length, find_records};
 use crate::search::stream::for_each_batch;
 use crate::{Job, Result, with_cpu};
 
@@ -65,14 +65,7 @@ impl KmerSet {
 
     /// The id of each record, which must be one k-mer.
     pub fn find_records(&self, kmers: &mut dyn Source, job: &Job) -> Result<Vec<u64>> {
-        let mut ids = Vec::new();
-        for_each_batch(kmers, Alphabet::Dna, job, &mut |batch| {
-            batch.iter().try_for_each(|(_, kmer)| self.check_length(kmer.len()))?;
-            let first = ids.len();
-            ids.resize(first + batch.len(), 0);
-            self.find_each(Kmers::Letters(batch.symbols()), &mut ids[first..], job)
-        })?;
-        Ok(ids)
+        find_records(kmers, &self.file, self.k, &|kmers, ids| self.find_each(kmers, ids, job), job)
     }
 
     fn windows_in(&self, sequence: &[u8]) -> usize {
@@ -137,11 +130,7 @@ impl KmerSet {
                 push_number(&mut text, found.iter().map(|&found| u64::from(found)).sum());
             }
             text.push(b'\n');
-            if text.len() >= 16 * LETTERS_A_TASK {
-                sink(&text)?;
-                text.clear();
-            }
-            Ok(())
+            send_if_many(&mut text, sink)
         })?;
         sink(&text)
     }

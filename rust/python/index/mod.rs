@@ -10,7 +10,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
 
-use super::io::{PyContainer, PyOutput};
+use super::io::{PyContainer, PyOutput, file_bytes};
 use super::seam::{Runner, guarded, text};
 use crate::grammar::Grammar;
 use crate::index::{Index, Indexed, Kind, Method, Spans};
@@ -77,19 +77,12 @@ impl PyIndex {
 
     /// Writes the whole file.
     fn save(&self, py: Python<'_>, output: &PyOutput, runner: &Runner) -> PyResult<()> {
-        runner.run(py, |job| {
-            output.with(|output| {
-                let file = output.file().to_owned();
-                self.index().write(output, &file, job)
-            })
-        })
+        output.save(py, runner, &|sink, file, job| self.index().write(sink, file, job))
     }
 
     /// The whole file.
     fn to_bytes<'py>(&self, py: Python<'py>, runner: &Runner) -> PyResult<Bound<'py, PyBytes>> {
-        let mut bytes = Vec::new();
-        runner.run(py, |job| self.index().write(&mut bytes, "memory", job))?;
-        Ok(PyBytes::new(py, &bytes))
+        file_bytes(py, runner, &|sink, file, job| self.index().write(sink, file, job))
     }
 
     /// Checks the parts that opening leaves until they are needed.
@@ -250,17 +243,9 @@ impl PyIndex {
         output: &PyOutput,
         runner: &Runner,
     ) -> PyResult<()> {
-        runner.run(py, |job| {
-            output.with(|output| {
-                regions.iter().try_for_each(|(header, record, start, end)| {
-                    self.index().write_fasta(
-                        header,
-                        *record,
-                        *start..*end,
-                        &mut |bytes| output.send(bytes, job),
-                        job,
-                    )
-                })
+        output.send(py, runner, |sink, job| {
+            regions.iter().try_for_each(|(header, record, start, end)| {
+                self.index().write_fasta(header, *record, *start..*end, sink, job)
             })
         })
     }

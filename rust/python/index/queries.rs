@@ -5,12 +5,13 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::PyIndex;
+use crate::io::Sink;
 use crate::io::sequences::Source;
 use crate::python::io::{PyOutput, PySource};
 use crate::python::seam::{Runner, text};
 use crate::search::columns::Columns;
 use crate::search::plot::DotPlot;
-use crate::search::report::{MemFormat, Sink};
+use crate::search::report::MemFormat;
 use crate::search::{MemOptions, Searcher};
 use crate::{Job, Result};
 
@@ -40,9 +41,7 @@ fn write(
     runner: &Runner,
     query: impl FnOnce(&Searcher, &mut dyn Source, &mut Sink<'_>, &Job) -> Result<()> + Send,
 ) -> PyResult<()> {
-    run(py, index, queries, runner, |searcher, queries, job| {
-        output.with(|output| query(searcher, queries, &mut |lines| output.send(lines, job), job))
-    })
+    output.send(py, runner, |sink, job| query(&index.0, &mut *queries.lock()?, sink, job))
 }
 
 /// A dict of the named vectors as arrays.

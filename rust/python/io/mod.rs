@@ -8,7 +8,7 @@ mod source;
 
 pub(crate) use batch::PyBatch;
 pub(crate) use container::PyContainer;
-pub(crate) use output::PyOutput;
+pub(crate) use output::{PyOutput, file_bytes};
 use pyo3::prelude::*;
 pub(crate) use source::PySource;
 

@@ -1,13 +1,29 @@
 //! An output that Python and kernels both write to.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
-use crate::io::Output;
+use crate::io::{Output, Sink};
 use crate::python::seam::{Runner, exclusive};
-use crate::{Error, Result};
+use crate::{Error, Job, Result};
+
+/// Writes a whole file to a sink, which errors call by the given name.
+type WriteFile<'a> = dyn Fn(&mut (dyn Write + Send), &str, &Job) -> Result<()> + Sync + 'a;
+
+/// The file that a kernel writes, as bytes.
+pub fn file_bytes<'py>(
+    py: Python<'py>,
+    runner: &Runner,
+    write: &WriteFile<'_>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let mut bytes = Vec::new();
+    runner.run(py, |job| write(&mut bytes, "memory", job))?;
+    Ok(PyBytes::new(py, &bytes))
+}
 
 /// A file that appears whole when a `with` block ends well, or standard output for `-`. It has no buffer.
 #[pyclass(frozen, name = "Output", module = "sutura._native.io")]
@@ -25,6 +41,21 @@ impl PyOutput {
     /// Lends the output to a kernel. Needs no GIL.
     pub fn with<T>(&self, work: impl FnOnce(&mut Output) -> Result<T>) -> Result<T> {
         work(exclusive(&self.output, &self.file)?.as_mut().ok_or_else(|| self.closed())?)
+    }
+
+    /// Runs a kernel that sends its result here.
+    pub fn send<T: Send>(
+        &self,
+        py: Python<'_>,
+        runner: &Runner,
+        kernel: impl FnOnce(&mut Sink<'_>, &Job) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        runner.run(py, |job| self.with(|output| kernel(&mut |bytes| output.send(bytes, job), job)))
+    }
+
+    /// Runs a kernel that writes a whole file here.
+    pub fn save(&self, py: Python<'_>, runner: &Runner, write: &WriteFile<'_>) -> PyResult<()> {
+        runner.run(py, |job| self.with(|output| write(output, &self.file, job)))
     }
 
     fn closed(&self) -> Error {

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use super::counting::PyStrings;
-use super::io::{PyContainer, PyOutput};
+use super::io::{PyContainer, PyOutput, file_bytes};
 use super::seam::{Runner, guarded};
 use crate::kmer::dictionary::{Dictionary, Table};
 use crate::kmer::{Order, Strings, Weights, check_k};
@@ -96,19 +96,12 @@ impl PyDictionary {
 
     /// Writes the whole file.
     fn save(&self, py: Python<'_>, output: &PyOutput, runner: &Runner) -> PyResult<()> {
-        runner.run(py, |job| {
-            output.with(|output| {
-                let file = output.file().to_owned();
-                self.0.write(output, &file, job)
-            })
-        })
+        output.save(py, runner, &|sink, file, job| self.0.write(sink, file, job))
     }
 
     /// The whole file.
     fn to_bytes<'py>(&self, py: Python<'py>, runner: &Runner) -> PyResult<Bound<'py, PyBytes>> {
-        let mut bytes = Vec::new();
-        runner.run(py, |job| self.0.write(&mut bytes, "memory", job))?;
-        Ok(PyBytes::new(py, &bytes))
+        file_bytes(py, runner, &|sink, file, job| self.0.write(sink, file, job))
     }
 
     /// The strings that it was made of, in its order.

@@ -4,13 +4,12 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use super::PyDictionary;
+use crate::Job;
 use crate::base::memory::Buffer;
 use crate::kmer::dictionary::{Answer, Kmers};
 use crate::python::arrays::to_numpy;
 use crate::python::io::{PyOutput, PySource};
 use crate::python::seam::{Runner, guarded};
-use crate::search::report::Sink;
-use crate::{Job, Result};
 
 type Numbers<'py> = Bound<'py, PyArray1<u64>>;
 
@@ -118,15 +117,6 @@ fn query<'py>(
     Ok((all.counts.into_pyarray(py), all.ends))
 }
 
-pub fn write(
-    py: Python<'_>,
-    output: &PyOutput,
-    runner: &Runner,
-    lines: impl FnOnce(&mut Sink<'_>, &Job) -> Result<()> + Send,
-) -> PyResult<()> {
-    runner.run(py, |job| output.with(|output| lines(&mut |text| output.send(text, job), job)))
-}
-
 /// Writes the lines of `sutura kmers query`.
 #[pyfunction]
 fn write_query(
@@ -137,7 +127,7 @@ fn write_query(
     output: &PyOutput,
     runner: &Runner,
 ) -> PyResult<()> {
-    write(py, output, runner, |sink, job| {
+    output.send(py, runner, |sink, job| {
         let (dictionary, queries) = (&dictionary.0, &mut *queries.lock()?);
         if per_kmer {
             dictionary.write_window_counts(queries, sink, job)
@@ -155,7 +145,7 @@ fn write_table(
     output: &PyOutput,
     runner: &Runner,
 ) -> PyResult<()> {
-    write(py, output, runner, |sink, job| dictionary.0.write_table(sink, job))
+    output.send(py, runner, |sink, job| dictionary.0.write_table(sink, job))
 }
 
 /// Writes the strings as FASTA with counts.
@@ -166,7 +156,7 @@ fn write_strings(
     output: &PyOutput,
     runner: &Runner,
 ) -> PyResult<()> {
-    write(py, output, runner, |sink, job| dictionary.0.write_strings(sink, job))
+    output.send(py, runner, |sink, job| dictionary.0.write_strings(sink, job))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -52,9 +52,7 @@ impl PyMasked {
     }
 
     fn write(&self, py: Python<'_>, output: &PyOutput, runner: &Runner) -> PyResult<()> {
-        runner.run(py, |job| {
-            output.with(|output| fasta::write(&self.0, &mut |text| output.send(text, job), job))
-        })
+        output.send(py, runner, |sink, job| fasta::write(&self.0, sink, job))
     }
 
     fn concat(

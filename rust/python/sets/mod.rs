@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use self::masked::PyMasked;
-use super::io::{PyContainer, PyOutput};
+use super::io::{PyContainer, PyOutput, file_bytes};
 use super::seam::{Runner, guarded};
 use crate::bwt::build::BlockSizes;
 use crate::kmer::set::KmerSet;
@@ -51,18 +51,11 @@ impl PySet {
     }
 
     fn save(&self, py: Python<'_>, output: &PyOutput, runner: &Runner) -> PyResult<()> {
-        runner.run(py, |job| {
-            output.with(|output| {
-                let file = output.file().to_owned();
-                self.0.write(output, &file, job)
-            })
-        })
+        output.save(py, runner, &|sink, file, job| self.0.write(sink, file, job))
     }
 
     fn to_bytes<'py>(&self, py: Python<'py>, runner: &Runner) -> PyResult<Bound<'py, PyBytes>> {
-        let mut bytes = Vec::new();
-        runner.run(py, |job| self.0.write(&mut bytes, "memory", job))?;
-        Ok(PyBytes::new(py, &bytes))
+        file_bytes(py, runner, &|sink, file, job| self.0.write(sink, file, job))
     }
 
     fn to_masked(&self, py: Python<'_>, runner: &Runner) -> PyResult<PyMasked> {

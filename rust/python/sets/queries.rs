@@ -8,7 +8,7 @@ use crate::base::memory::Buffer;
 use crate::python::arrays::to_numpy;
 use crate::python::counting::PyStrings;
 use crate::python::io::{PyOutput, PySource};
-use crate::python::kmers::queries::{Flat, write};
+use crate::python::kmers::queries::Flat;
 use crate::python::seam::{Runner, guarded};
 
 type Ids<'py> = Bound<'py, PyArray1<u64>>;
@@ -77,19 +77,19 @@ fn write_query(
     output: &PyOutput,
     runner: &Runner,
 ) -> PyResult<()> {
-    write(py, output, runner, |sink, job| set.0.write_query(&mut *queries.lock()?, per_kmer, sink, job))
+    output.send(py, runner, |sink, job| set.0.write_query(&mut *queries.lock()?, per_kmer, sink, job))
 }
 
 /// Writes the k-mers, one a line.
 #[pyfunction]
 fn write_lines(py: Python<'_>, set: &PySet, output: &PyOutput, runner: &Runner) -> PyResult<()> {
-    write(py, output, runner, |sink, job| set.0.write_lines(sink, job))
+    output.send(py, runner, |sink, job| set.0.write_lines(sink, job))
 }
 
 /// Writes strings as FASTA, without their counts.
 #[pyfunction]
 fn write_strings(py: Python<'_>, strings: &PyStrings, output: &PyOutput, runner: &Runner) -> PyResult<()> {
-    write(py, output, runner, |sink, job| crate::kmer::masked::fasta::write_strings(&strings.0, sink, job))
+    output.send(py, runner, |sink, job| crate::kmer::masked::fasta::write_strings(&strings.0, sink, job))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -48,9 +48,9 @@ pub fn write_overlaps(
     runner: &Runner,
 ) -> PyResult<usize> {
     let alphabet = named(alphabet)?;
-    runner.run(py, |job| {
+    output.send(py, runner, |sink, job| {
         let reads = Records::read(&mut *reads.lock()?, alphabet, job)?;
         let graph = Graph::new(&reads, min_length, both_strands, job)?;
-        output.with(|output| graph.write_gfa(&mut |lines| output.send(lines, job), job))
+        graph.write_gfa(sink, job)
     })
 }

@@ -42,13 +42,10 @@ macro_rules! structure {
             }
 
             fn save(&self, py: Python<'_>, output: &PyOutput) -> PyResult<()> {
-                Runner::single().run(py, |job| {
-                    output.with(|output| {
-                        let file = output.file().to_owned();
-                        let mut writer = Writer::new(output, &file, $kind, job)?;
-                        self.0.store(&mut writer, NAME)?;
-                        writer.finish()
-                    })
+                output.save(py, &Runner::single(), &|sink, file, job| {
+                    let mut writer = Writer::new(sink, file, $kind, job)?;
+                    self.0.store(&mut writer, NAME)?;
+                    writer.finish()
                 })
             }
 

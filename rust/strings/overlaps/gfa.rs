@@ -5,8 +5,8 @@ use std::collections::HashSet;
 
 use super::{Graph, Link, Oriented};
 use crate::base::memory::prefetch;
+use crate::io::lines::{Sink, push_column, send_if_many};
 use crate::io::sequences::Batch;
-use crate::strings::lines::{Sink, push_column, send_if_many};
 use crate::suffix::AHEAD;
 use crate::{Job, Result};
 

@@ -30,7 +30,7 @@ use std::ops::Range;
 
 pub use self::squares::{count_squares, squares};
 use super::Records;
-use super::lines::{Sink, push_column, send_if_many};
+use crate::io::lines::{Sink, push_column, send_if_many};
 use crate::{Job, Result};
 
 /// Symbols that a thread takes at a time.
