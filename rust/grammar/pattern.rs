@@ -9,6 +9,7 @@ use super::cuts::Parse;
 use super::grid::{Grid, Rectangle};
 use super::reading::Reading;
 use super::rules::Way;
+use crate::io::sequences::complement;
 use crate::search::Match;
 use crate::{Job, Result};
 
@@ -232,12 +233,6 @@ impl<'a> Pattern<'a> {
         }
         (letters, left % 2 == 1)
     }
-}
-
-/// The complement of one of `ACGT`.
-#[inline(always)]
-pub fn complement(base: u8) -> u8 {
-    base ^ if base & 2 == 0 { b'A' ^ b'T' } else { b'C' ^ b'G' }
 }
 
 /// How many of the numbers below `count` pass a test that the first ones pass. Often all do.

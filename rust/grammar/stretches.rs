@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::Grammar;
 use super::filter::Filter;
-use super::pattern::complement;
 use crate::index::Indexed;
+use crate::io::sequences::complement;
 use crate::{Job, Result};
 
 const GRAMS_A_BATCH: usize = if cfg!(test) { 9 } else { 512 };

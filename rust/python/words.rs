@@ -11,17 +11,17 @@ use super::io::{PyContainer, PyOutput, PySource, file_bytes};
 use super::seam::{Runner, exclusive, guarded, text};
 use crate::io::lines::send_if_many;
 use crate::io::sequences::{Alphabet, Format, Reader, Source};
-use crate::words::{Collector, Kind, Pattern, WordIndex, Words};
+use crate::words::{Builder, Kind, Pattern, WordIndex, Words};
 use crate::{Error, Job, Result};
 
 const BATCH_BYTES: usize = 1 << 23;
 
 /// The input of a word index, so far.
 #[pyclass(frozen, name = "Collector", module = "sutura._native.words")]
-struct PyCollector(Mutex<Option<Collector>>);
+struct PyCollector(Mutex<Option<Builder>>);
 
 impl PyCollector {
-    fn with<T>(&self, work: impl FnOnce(&mut Collector) -> Result<T>) -> Result<T> {
+    fn with<T>(&self, work: impl FnOnce(&mut Builder) -> Result<T>) -> Result<T> {
         work(exclusive(&self.0, "words")?.as_mut().ok_or_else(finished)?)
     }
 }
@@ -35,7 +35,7 @@ impl PyCollector {
     #[new]
     fn new(kind: &str, alphabet: Option<&str>) -> PyResult<Self> {
         let alphabet = alphabet.map(Alphabet::from_name).transpose()?;
-        Ok(Self(Some(Collector::new(Kind::from_name(kind)?, alphabet)).into()))
+        Ok(Self(Some(Builder::new(Kind::from_name(kind)?, alphabet)).into()))
     }
 
     /// Adds a file's lines or, to a circular index, its FASTA or FASTQ records.

@@ -7,8 +7,8 @@
 //! | `circular` | the circular BWT of their primitive roots | a piece that may wrap round the end |
 //!
 //! ```
-//! use sutura::words::{Collector, Kind, Pattern};
-//! let (job, mut words) = (sutura::Job::new(1), Collector::new(Kind::Permuterm, None));
+//! use sutura::words::{Builder, Kind, Pattern};
+//! let (job, mut words) = (sutura::Job::new(1), Builder::new(Kind::Permuterm, None));
 //! for word in ["unable", "usable", "unstable"] {
 //!     words.add_word(word.as_bytes()).unwrap();
 //! }
@@ -17,8 +17,8 @@
 //! # Ok::<(), sutura::Error>(())
 //! ```
 
+mod builder;
 mod circular;
-mod collector;
 mod lists;
 mod pattern;
 mod permuterm;
@@ -30,8 +30,8 @@ mod walks;
 use std::io::Write;
 use std::sync::Arc;
 
+pub use self::builder::Builder;
 use self::circular::Circular;
-pub use self::collector::Collector;
 pub use self::pattern::Pattern;
 use self::permuterm::Permuterm;
 use self::trie::Trie;

@@ -10,9 +10,9 @@ use crate::base::cpu::on_each_path;
 const KINDS: [Kind; 3] = [Kind::Trie, Kind::Permuterm, Kind::Circular];
 
 fn build(kind: Kind, words: &[String], job: &Job) -> WordIndex {
-    let mut collector = Collector::new(kind, None);
-    words.iter().for_each(|word| collector.add_word(word.as_bytes()).unwrap());
-    collector.finish(job).unwrap()
+    let mut builder = Builder::new(kind, None);
+    words.iter().for_each(|word| builder.add_word(word.as_bytes()).unwrap());
+    builder.finish(job).unwrap()
 }
 
 fn bytes(index: &WordIndex) -> Vec<u8> {

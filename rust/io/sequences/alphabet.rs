@@ -150,3 +150,9 @@ pub fn clearly_other(start: &[u8], index: Alphabet) -> Option<Alphabet> {
         _ => None,
     }
 }
+
+/// The letter that pairs with one of `ACGT`. Arithmetic, unlike a table, compiles to vector instructions.
+#[inline(always)]
+pub fn complement(base: u8) -> u8 {
+    base ^ if base & 2 == 0 { b'A' ^ b'T' } else { b'C' ^ b'G' }
+}

@@ -23,6 +23,7 @@ mod reader;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use alphabet::complement;
 pub use alphabet::{Alphabet, Census, check_queries, clearly_other};
 pub use batch::Batch;
 pub use format::Format;

@@ -3,7 +3,7 @@
 //! A piece waits in the bin of the earliest bucket that one of its ends names. So when a bucket's turn
 //! comes, all that meets there is at hand, and memory is read and written only in sequence.
 
-use super::Sink;
+use super::Finished;
 use super::paths::Paths;
 use super::pieces::{CLOSED, Piece, PieceWriter};
 use crate::kmer::Word;
@@ -31,7 +31,7 @@ impl<W: Word> Gluer<W> {
         counter: &Counter,
         bucket: usize,
         made: &[u64],
-        sink: &mut Sink,
+        finished: &mut Finished,
         job: &Job,
     ) -> Result<()> {
         let (shape, mut waiting) = (counter.shape, std::mem::take(&mut self.waiting));
@@ -53,7 +53,7 @@ impl<W: Word> Gluer<W> {
         }
         drop(bins);
         self.open.words().clear();
-        self.finish_closed(shape, sink);
+        self.finish_closed(shape, finished);
         Ok(())
     }
 
@@ -112,7 +112,7 @@ impl<W: Word> Gluer<W> {
     }
 
     /// Gives the finished strings an order and a strand that do not depend on the order of the input.
-    fn finish_closed(&mut self, Shape { k, canonical }: Shape, sink: &mut Sink) {
+    fn finish_closed(&mut self, Shape { k, canonical }: Shape, finished: &mut Finished) {
         let (words, mut order, mut at) = (self.closed.words(), Vec::new(), 0);
         for piece in Piece::all(words, k) {
             let forward = piece.kmer::<W>(0, k);
@@ -123,7 +123,7 @@ impl<W: Word> Gluer<W> {
         }
         order.sort_unstable_by_key(|entry| entry.0);
         for (_, at, flipped) in order {
-            sink.add(&Piece::at(&words[at..], k), flipped);
+            finished.add(&Piece::at(&words[at..], k), flipped);
         }
         words.clear();
     }

@@ -58,13 +58,13 @@ pub struct Sizes {
 }
 
 /// Takes the finished strings. Once they outgrow the memory, it only measures them.
-struct Sink {
+struct Finished {
     k: usize,
     builder: Option<StringsBuilder>,
     sizes: Sizes,
 }
 
-impl Sink {
+impl Finished {
     fn add(&mut self, piece: &Piece, flipped: bool) {
         let bases = piece.kmers + self.k - 1;
         self.sizes.kmers += piece.kmers;
@@ -89,14 +89,14 @@ pub fn join(
     job: &Job,
 ) -> Result<(Option<Strings>, Sizes)> {
     let join = if counter.shape.k <= u64::BASES { join_as::<u64> } else { join_as::<u128> };
-    let Sink { builder, sizes, .. } = job.install(|| join(&counter, min_count, most_bytes, job))?;
+    let Finished { builder, sizes, .. } = job.install(|| join(&counter, min_count, most_bytes, job))?;
     Ok((builder.map(StringsBuilder::finish), sizes))
 }
 
-fn join_as<W: Word>(counter: &Counter, min_count: u64, most_bytes: usize, job: &Job) -> Result<Sink> {
+fn join_as<W: Word>(counter: &Counter, min_count: u64, most_bytes: usize, job: &Job) -> Result<Finished> {
     let k = counter.shape.k;
     let builder = Some(StringsBuilder::new(k, counter.shape.canonical));
-    let (mut sink, mut gluer) = (Sink { k, builder, sizes: Sizes::default() }, Gluer::<W>::default());
+    let (mut finished, mut gluer) = (Finished { k, builder, sizes: Sizes::default() }, Gluer::<W>::default());
     let joiners = Mutex::new(Vec::<Joiner<W>>::new());
     let make = |bucket| {
         let mut joiner = lock(&joiners).pop().unwrap_or_default();
@@ -112,19 +112,20 @@ fn join_as<W: Word>(counter: &Counter, min_count: u64, most_bytes: usize, job: &
     waves.push(Vec::new());
     for wave in waves {
         let glue =
-            || made.iter().try_for_each(|(at, pieces)| gluer.glue(counter, *at, pieces, &mut sink, job));
+            || made.iter().try_for_each(|(at, pieces)| gluer.glue(counter, *at, pieces, &mut finished, job));
         let ((), next) = job.join(glue, || job.map(wave, make))?;
         wave_bytes = wave_bytes.max(bytes_of(&made) + bytes_of(&next));
         made = next;
         // Any thread may get the largest bucket.
         let largest = lock(&joiners).iter().map(|joiner| joiner.peak_bytes).max().unwrap_or(0);
         let shared = wave_bytes + gluer.peak_bytes + lock(&counter.bins).directory_bytes();
-        sink.sizes.working_bytes = job.threads() * largest + shared + sink.sizes.bytes.min(COPIED_BYTES);
-        if sink.sizes.bytes + sink.sizes.working_bytes > most_bytes {
-            sink.builder = None;
+        finished.sizes.working_bytes =
+            job.threads() * largest + shared + finished.sizes.bytes.min(COPIED_BYTES);
+        if finished.sizes.bytes + finished.sizes.working_bytes > most_bytes {
+            finished.builder = None;
         }
     }
-    Ok(sink)
+    Ok(finished)
 }
 
 /// The buckets that hold anything, in groups that keep the threads busy. No piece waits for another bucket.

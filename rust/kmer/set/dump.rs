@@ -2,6 +2,7 @@
 
 use super::KmerSet;
 use crate::io::lines::{Sink, send_pieces};
+use crate::io::sequences::complement;
 use crate::kmer::masked::{Builder, Function, Masked};
 use crate::{Job, Result};
 
@@ -9,9 +10,7 @@ impl KmerSet {
     /// The k-mers of one of the [`pieces`](Self::pieces), one a line. A canonical one is its smaller strand.
     pub fn lines(&self, piece: usize) -> Result<Vec<u8>> {
         let (piece, k, mut text) = (self.piece(piece)?, self.k, Vec::new());
-        // Bits 1 and 2 tell the four letters apart.
-        let other: Vec<u8> =
-            piece.letters.iter().rev().map(|letter| b"TGAC"[usize::from(letter >> 1 & 3)]).collect();
+        let other: Vec<u8> = piece.letters.iter().rev().copied().map(complement).collect();
         let strands = piece.letters.windows(k).zip(other.windows(k).rev());
         for ((stored, other), _) in strands.zip(piece.windows(k)).filter(|&(_, &row)| self.mask.get(row)) {
             text.extend_from_slice(if self.canonical { stored.min(other) } else { stored });

@@ -23,7 +23,7 @@ use self::prefixes::Prefixes;
 use self::search::Search;
 use super::Records;
 use crate::base::memory::Buffer;
-use crate::io::sequences::Alphabet;
+use crate::io::sequences::{Alphabet, complement};
 use crate::{Job, Result};
 
 /// The symbols and links that a thread takes at a time.
@@ -87,7 +87,10 @@ impl<'a> Graph<'a> {
         if both_strands && reads.alphabet() == Alphabet::Dna {
             let pieces = reverse.insert(Buffer::zeroed(symbols.len())?).chunks_mut(16 * TASK);
             job.map(pieces.zip(symbols.rchunks(16 * TASK)), |(piece, bases)| {
-                piece.iter_mut().zip(bases.iter().rev()).for_each(|(place, &base)| *place = complement(base));
+                piece
+                    .iter_mut()
+                    .zip(bases.iter().rev())
+                    .for_each(|(place, &base)| *place = if base == b'N' { base } else { complement(base) });
                 Ok(())
             })?;
         }
@@ -149,11 +152,4 @@ impl<'a> Graph<'a> {
             _ => &self.reads.batch.symbols()[span],
         }
     }
-}
-
-/// Of A, C, G, T or N. Arithmetic, unlike a table, compiles to vector instructions.
-#[inline(always)]
-fn complement(base: u8) -> u8 {
-    let change = if base & 2 == 0 { b'A' ^ b'T' } else { b'C' ^ b'G' };
-    if base == b'N' { base } else { base ^ change }
 }

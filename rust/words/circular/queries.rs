@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Circular;
 use super::build::reduce;
-use crate::io::sequences::Alphabet;
+use crate::io::sequences::{Alphabet, complement};
 use crate::succinct::BATCH;
 use crate::words::lists::{self, ITEMS_A_TASK};
 use crate::words::{ABSENT, Pattern, Queries, Words, walks};
@@ -52,8 +52,8 @@ impl Circular {
             return vec![folded];
         }
         // N has no complement, and matches nothing.
-        let complement = |base: &u8| b"ACGT".iter().position(|known| known == base).map(|at| b"TGCA"[at]);
-        match folded.iter().rev().map(complement).collect() {
+        let paired = |base: &u8| b"ACGT".contains(base).then(|| complement(*base));
+        match folded.iter().rev().map(paired).collect() {
             None => vec![],
             Some(_) if forward_only => vec![folded],
             Some(other) => vec![folded, other],

@@ -11,7 +11,7 @@ use crate::{Error, Job, Result};
 const BATCH_BYTES: usize = 1 << 20;
 
 /// The input of an index, so far.
-pub struct Collector {
+pub struct Builder {
     kind: Kind,
     survey: Survey,
     records: Batch,
@@ -20,7 +20,7 @@ pub struct Collector {
     file: Option<String>,
 }
 
-impl Collector {
+impl Builder {
     /// Named sequences are folded to `alphabet`, which is otherwise told from them.
     pub fn new(kind: Kind, alphabet: Option<Alphabet>) -> Self {
         Self { kind, survey: Survey::new(alphabet), records: Batch::default(), are_named: None, file: None }
