@@ -7,6 +7,8 @@ pub mod overlaps;
 mod records;
 pub mod runs;
 pub mod samples;
+mod sort;
 pub mod superstring;
 
 pub use records::Records;
+pub(crate) use sort::sort;

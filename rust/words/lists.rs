@@ -1,7 +1,8 @@
 //! Sorts and gathers lists of words.
 
 use super::Words;
-use crate::base::memory::{Buffer, prefetch};
+use crate::base::memory::prefetch;
+use crate::strings::sort;
 use crate::{Job, Result};
 
 /// The words, rows or ids that one thread takes at a time.
@@ -33,45 +34,13 @@ pub fn in_parallel(
     Ok(words)
 }
 
-fn shared(first: &[u8], second: &[u8]) -> usize {
-    first.iter().zip(second).take_while(|(a, b)| a == b).count()
-}
-
-/// The words with their numbers, in the order of their bytes.
-pub fn sorted<'a>(words: &'a Words, job: &Job) -> Result<impl Iterator<Item = (usize, &'a [u8])>> {
-    const MANY: usize = if cfg!(test) { 100 } else { 1 << 16 };
-    // Eight bytes from where the words begin to differ decide most comparisons without reading the words.
-    let skipped = words
-        .iter()
-        .map(|(_, word)| word)
-        .reduce(|all, word| &all[..shared(all, word)])
-        .map_or(0, <[u8]>::len);
-    let key = |number: usize| {
-        let (rest, mut eight) = (&words.sequence(number)[skipped..], [0; 8]);
-        eight.iter_mut().zip(rest).for_each(|(to, &byte)| *to = byte);
-        u64::from_be_bytes(eight) as usize
-    };
-    // Dealing them out by two bytes first gives the threads their tasks.
-    let shift = if words.len() < MANY { 60 } else { 48 };
-    let mut next = vec![0; (1 << (64 - shift)) + 1];
-    (0..words.len()).for_each(|number| next[(key(number) >> shift) + 1] += 1);
-    (1..next.len()).for_each(|bucket| next[bucket] += next[bucket - 1]);
-    let mut buffer = Buffer::<[usize; 2]>::zeroed(words.len())?;
-    let entries = &mut buffer[..];
-    for (number, key) in (0..words.len()).map(key).enumerate() {
-        job.check()?;
-        entries[next[key >> shift]] = [key, number];
-        next[key >> shift] += 1;
-    }
-    job.map(entries.chunk_by_mut(|a, b| a[0] >> shift == b[0] >> shift), |bucket| {
-        bucket.sort_unstable_by(|a, b| {
-            a[0].cmp(&b[0]).then_with(|| words.sequence(a[1]).cmp(words.sequence(b[1])))
-        });
-        Ok(())
-    })?;
+/// The words in the order of their bytes, each after its number and the bytes that it shares with the last.
+pub fn sorted<'a>(words: &'a Words, job: &Job) -> Result<impl Iterator<Item = (usize, usize, &'a [u8])>> {
+    let entries = sort(words.len(), |number| words.sequence(number), job)?;
     Ok((0..words.len()).map(move |rank| {
-        prefetch(words.ends(), buffer.get(rank + 16).map_or(0, |later| later[1]));
-        (buffer[rank][1], words.sequence(buffer[rank][1]))
+        prefetch(words.ends(), entries.get(rank + 16).map_or(0, |later| later[1]));
+        let [shared, number] = entries[rank];
+        (number, shared, words.sequence(number))
     }))
 }
 
@@ -79,11 +48,10 @@ pub fn sorted<'a>(words: &'a Words, job: &Job) -> Result<impl Iterator<Item = (u
 /// with the one before.
 pub fn distinct_labels(words: Words, job: &Job) -> Result<(Vec<u8>, Vec<usize>)> {
     let (mut labels, mut shares) = (Vec::with_capacity(words.symbols().len() + words.len()), Vec::new());
-    let mut before = None;
-    for (_, word) in sorted(&words, job)? {
+    for (_, shared, word) in sorted(&words, job)? {
         job.check()?;
-        if before != Some(word) {
-            shares.push(shared(before.replace(word).unwrap_or_default(), word));
+        if shares.is_empty() || shared < word.len() {
+            shares.push(shared);
             labels.extend(word.iter().copied().map(super::label).chain([0]));
         }
     }

@@ -77,7 +77,7 @@ fn distinct_roots(records: Batch, are_named: bool, job: &Job) -> Result<(Vec<u8>
     let (mut text, mut lengths) = (Vec::with_capacity(roots.symbols().len()), Vec::new());
     let (mut entries, mut group) = (EntriesBuilder::new(are_named), Vec::new());
     let mut before = &[][..];
-    for (number, root) in lists::sorted(&roots, job)? {
+    for (number, _, root) in lists::sorted(&roots, job)? {
         job.check()?;
         if root != std::mem::replace(&mut before, root) {
             entries.add(&mut group, !lengths.is_empty());

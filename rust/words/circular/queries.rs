@@ -142,7 +142,7 @@ impl Queries for Circular {
 
     fn find(&self, pattern: &Pattern, job: &Job) -> Result<Words> {
         let words = lists::in_parallel(&self.matching(pattern, job)?, job, &|ids| self.words(ids, job))?;
-        lists::of(lists::sorted(&words, job)?.map(|(_, word)| word))
+        lists::of(lists::sorted(&words, job)?.map(|(.., word)| word))
     }
 
     fn count(&self, pattern: &Pattern, job: &Job) -> Result<usize> {
