@@ -2,6 +2,9 @@
 //!
 //! Each module uses only those declared above it. `docs/architecture.md` is the guided tour.
 
+// Some internals serve only the bindings, so what is dead shows only with that feature.
+#![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
+
 #[cfg(not(all(target_endian = "little", target_pointer_width = "64")))]
 compile_error!("sutura maps its files in place, so it needs a little-endian 64-bit target");
 
@@ -31,7 +34,7 @@ pub mod kmer;
 
 pub mod archive;
 
-pub mod pages;
+mod pages;
 
 #[cfg(feature = "python")]
 mod python;

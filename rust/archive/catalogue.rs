@@ -86,6 +86,7 @@ impl Frame {
 
 /// A file in an archive.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct File {
     /// A relative path, with `/` between folders.
     pub name: Vec<u8>,

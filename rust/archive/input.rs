@@ -13,6 +13,7 @@ use crate::{Job, Result};
 pub const FRAME_BYTES: usize = if cfg!(test) { 700 } else { 1 << 19 };
 
 /// Where a file's bytes are.
+#[non_exhaustive]
 pub enum Origin {
     /// In a file or a pipe, or on standard input for `-`.
     Path(PathBuf),

@@ -10,14 +10,12 @@ use super::fasta::marks::Marks;
 use super::replay::Replay;
 use super::tapes::Tape;
 use super::{CATALOGUE, Codec, Dictionary};
+use crate::io::Sink;
 use crate::io::container::Container;
 use crate::{Error, Job, Result};
 
 /// The bytes that each thread restores between two writes.
 const BATCH_BYTES: usize = if cfg!(test) { 1 << 12 } else { 1 << 22 };
-
-/// Where restored bytes go.
-pub type Sink<'a> = &'a mut (dyn FnMut(&[u8]) -> Result<()> + Send);
 
 /// An archive whose catalogue is whole. Pages are checked as they are read. Clones share decoded pages.
 #[derive(Clone)]
@@ -61,7 +59,7 @@ impl Archive {
     }
 
     /// The name of each tape, and the bytes that its pages take in the file.
-    pub fn tapes(&self) -> Vec<(&'static str, usize)> {
+    pub(crate) fn tapes(&self) -> Vec<(&'static str, usize)> {
         let mut tapes = Tape::ALL.map(|tape| (tape.name(), 0));
         self.catalogue.pages.iter().for_each(|&(tape, size)| tapes[tape as usize].1 += size);
         tapes.into()
@@ -75,7 +73,7 @@ impl Archive {
     }
 
     /// Sends those bytes to `sink`, in pieces that have passed their checks. Reports them as progress.
-    pub fn write(&self, range: Range<usize>, sink: Sink<'_>, job: &Job) -> Result<()> {
+    pub fn write(&self, range: Range<usize>, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
         if range.start > range.end || range.end > self.size() {
             let (file, size) = (self.container().file(), self.size());
             return Err(Error::Range(format!(
@@ -95,7 +93,7 @@ impl Archive {
         range: Range<usize>,
         residues: bool,
         job: &Job,
-        sink: Sink<'_>,
+        sink: &mut Sink<'_>,
     ) -> Result<()> {
         let span =
             |frame: &Frame| frame.span(|amounts| if residues { amounts.residues } else { amounts.bytes });

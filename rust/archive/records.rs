@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::Archive;
 use super::catalogue::{File, Form};
 use super::fasta::lines::{Gap, Run};
-use super::reader::{Sink, append};
+use super::reader::append;
 use super::tapes::Tape;
+use crate::io::Sink;
 use crate::base::memory::out_of_memory;
 use crate::{Error, Job, Result};
 
@@ -122,7 +123,7 @@ impl Records {
         header: &[u8],
         number: usize,
         offsets: Range<usize>,
-        sink: Sink<'_>,
+        sink: &mut Sink<'_>,
         job: &Job,
     ) -> Result<()> {
         let (mut lines, mut column) = ([b">", header, b"\n"].concat(), 0);
@@ -141,7 +142,7 @@ impl Records {
         sink(&lines)
     }
 
-    fn letters(&self, number: usize, offsets: Range<usize>, sink: Sink<'_>, job: &Job) -> Result<()> {
+    fn letters(&self, number: usize, offsets: Range<usize>, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
         let (record, Range { start, end }) = (&self.records[number], offsets);
         if start > end || end > record.length() {
             let (file, name) = (self.archive.container().file(), String::from_utf8_lossy(self.name(number)));

@@ -7,6 +7,7 @@ use crate::{Error, Result};
 
 /// How an archive is compressed: by relative Lempel-Ziv, or by one adaptive code alone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Codec {
     /// Against a dictionary.
     #[default]
@@ -41,6 +42,7 @@ impl Codec {
 
 /// How a dictionary starts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
     /// Empty. It grows by whatever it does not have.
     #[default]
@@ -71,6 +73,7 @@ impl Kind {
 
 /// The dictionary of one stream.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Dictionary {
     /// How it started.
     pub kind: Kind,
@@ -89,6 +92,7 @@ impl Dictionary {
 
 /// The choices for a new archive. What is left open is chosen by trial.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Settings {
     /// How it is compressed. The other choices apply to [`Codec::Rlz`] only.
     pub codec: Codec,

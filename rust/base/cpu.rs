@@ -7,7 +7,7 @@
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 /// Proof of which instructions may be used, with the operations that a compiler does not find itself.
-pub trait Cpu: Copy + Send + Sync {
+pub trait Cpu: Copy + Send + Sync + sealed::Sealed {
     /// Spreads the low bits of `bits` over the ones of `mask` (PDEP).
     fn deposit(self, bits: u64, mask: u64) -> u64;
 
@@ -19,7 +19,16 @@ pub trait Cpu: Copy + Send + Sync {
 
     /// The proof that AVX2 intrinsics may be called, if they may. Known at compile time.
     #[cfg(target_arch = "x86_64")]
+    #[doc(hidden)]
     fn avx2(self) -> Option<Avx2>;
+}
+
+/// Kernels index memory by what a [`Cpu`] answers, so only this crate implements it.
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for super::Portable {}
+    #[cfg(target_arch = "x86_64")]
+    impl Sealed for super::Avx2 {}
 }
 
 /// Instructions that every processor of the target has.
@@ -28,7 +37,7 @@ pub struct Portable;
 
 /// The `count` lowest bits, for a count from 0 to 64.
 #[inline(always)]
-pub fn low_bits(count: u32) -> u64 {
+pub(crate) fn low_bits(count: u32) -> u64 {
     if count >= 64 { u64::MAX } else { (1 << count) - 1 }
 }
 
@@ -96,6 +105,7 @@ impl Cpu for Portable {
 /// POPCNT, LZCNT, BMI1, BMI2 and AVX2. A value exists only if the processor has them.
 #[cfg(target_arch = "x86_64")]
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct Avx2 {
     /// Whether PDEP and PEXT are slow, and carry-less multiplication is there to stand in.
     avoids_pdep: bool,
@@ -216,12 +226,14 @@ macro_rules! with_cpu {
 impl Portable {
     /// Runs `kernel`, out of line so that the path not taken does not swell its caller.
     #[inline(never)]
+    #[doc(hidden)]
     pub fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
         kernel()
     }
 }
 
 /// Runs `test` with the portable path forced, then with the best one. For tests and benchmarks.
+#[doc(hidden)]
 pub fn on_each_path(mut test: impl FnMut()) {
     static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(std::sync::PoisonError::into_inner);

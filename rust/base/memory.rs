@@ -48,7 +48,7 @@ impl<T: Pod> Buffer<T> {
 
 impl Buffer<u64> {
     /// The words, for threads to write side by side.
-    pub fn as_atomic(&mut self) -> &[AtomicU64] {
+    pub(crate) fn as_atomic(&mut self) -> &[AtomicU64] {
         // SAFETY: on a 64-bit target the two types have one size and alignment, and the borrow is exclusive.
         unsafe { &*(std::ptr::from_mut::<[u64]>(self) as *const [AtomicU64]) }
     }
@@ -83,7 +83,7 @@ impl<T: Pod + Send + Sync> From<Buffer<T>> for Array<T> {
 }
 
 /// Has the allocator give back what was freed, which glibc otherwise keeps as part of the process's size.
-pub fn return_freed() {
+pub(crate) fn return_freed() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it touches only memory that is free.
     unsafe {
@@ -92,13 +92,13 @@ pub fn return_freed() {
 }
 
 /// The error for an allocation of `bytes` that the system refused.
-pub fn out_of_memory(bytes: usize) -> Error {
+pub(crate) fn out_of_memory(bytes: usize) -> Error {
     Error::Memory(format!("out of memory: the system refused {} MiB", bytes.div_ceil(1 << 20)))
 }
 
 /// Starts loading `items[index]` into the cache. An index out of range is harmless.
 #[inline(always)]
-pub fn prefetch<T>(items: &[T], index: usize) {
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     let address = items.as_ptr().wrapping_add(index);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, and SSE is part of x86-64.

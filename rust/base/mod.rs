@@ -6,7 +6,7 @@ mod carryless;
 pub mod cpu;
 mod error;
 mod job;
-pub mod lanes;
+pub(crate) mod lanes;
 pub mod memory;
 
 pub use array::Array;

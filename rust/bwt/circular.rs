@@ -17,10 +17,6 @@ const EMPTY: u32 = u32::MAX;
 
 /// The first start of the least rotation of `string`, and the length of the Lyndon word of which that
 /// rotation is a power.
-///
-/// ```
-/// assert_eq!(sutura::bwt::circular::lyndon_root(b"bcabca"), (2, 3));
-/// ```
 pub fn lyndon_root(string: &[u8]) -> (usize, usize) {
     let len = string.len();
     let at = |index: usize| string[if index < len { index } else { index - len }];

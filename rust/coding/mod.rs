@@ -23,7 +23,7 @@
 pub(crate) mod binary;
 mod bits;
 mod boxes;
-pub mod column;
+pub(crate) mod column;
 mod lengths;
 pub(crate) mod mixing;
 mod options;
@@ -36,9 +36,9 @@ pub(crate) mod tests;
 pub(crate) mod varint;
 mod vitter;
 
-pub use bits::{BitReader, BitWriter};
-pub use boxes::BoxCode;
-pub use lengths::{huffman_lengths, shannon_lengths};
+pub(crate) use bits::{BitReader, BitWriter};
+pub(crate) use boxes::{BoxCode};
+pub(crate) use lengths::{huffman_lengths, shannon_lengths};
 pub use options::{Code, Options};
-pub use prefix::{DecodingTable, MAX_LENGTH, PrefixCode};
+pub(crate) use prefix::{DecodingTable, MAX_LENGTH, PrefixCode};
 pub use stream::{Compressor, Decompressor, compress, decompress, decompress_into, decompressed_len};

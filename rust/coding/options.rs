@@ -10,6 +10,7 @@ const WINDOWS: std::ops::RangeInclusive<usize> = 64..=Options::NEVER_FORGET;
 
 /// How codewords are chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Code {
     /// A Huffman code, rebuilt at intervals.
     Huffman,
@@ -37,6 +38,7 @@ impl Code {
 
 /// One member of the family of coders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Options {
     /// How codewords are chosen.
     pub code: Code,

@@ -12,6 +12,7 @@ use crate::{Error, Job, Result};
 
 /// What the right side of a rule is made of.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Part {
     /// These letters, which are folded to the alphabet.
     Letters(Vec<u8>),

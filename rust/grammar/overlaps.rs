@@ -12,6 +12,7 @@ use crate::{Error, Job, Result};
 
 /// The last letters of a record, which are the first of a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub struct SuffixPrefix {
     /// The query's number in its batch.
     pub query: usize,

@@ -20,7 +20,7 @@ fn pack(values: impl Iterator<Item = usize> + Clone) -> Result<PackedInts> {
 
 impl Grammar {
     /// The kind of its files.
-    pub const KIND: &str = "grammar";
+    pub(crate) const KIND: &str = "grammar";
 
     pub(super) fn store(&self, sink: &mut (dyn std::io::Write + Send), file: &str, job: &Job) -> Result<()> {
         let Text { records, rules, fragments, .. } = &self.text;

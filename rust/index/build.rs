@@ -14,11 +14,12 @@ use crate::{Job, Result};
 
 /// How to index a collection.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct BuildOptions {
     /// Leave out the reverse complements of DNA.
     pub forward_only: bool,
     /// How much to sort at a time, if not [`block_sizes`].
-    pub blocks: Option<BlockSizes>,
+    pub(crate) blocks: Option<BlockSizes>,
 }
 
 /// The fastest block sizes for `rows` symbols.

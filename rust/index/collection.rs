@@ -19,13 +19,13 @@ pub enum Content {
 #[derive(Clone)]
 pub struct Collection {
     /// What the symbols are.
-    pub alphabet: Alphabet,
+    pub(crate) alphabet: Alphabet,
     /// Each record's name and symbols.
-    pub records: Spans,
+    pub(crate) records: Spans,
     /// Each input's name and records.
-    pub sources: Spans,
+    pub(crate) sources: Spans,
     /// The symbols.
-    pub content: Content,
+    pub(crate) content: Content,
 }
 
 /// Folds records that arrive in pieces into a [`Collection`].

@@ -42,7 +42,7 @@ impl Collector {
 
     /// Like [`add`](Self::add), but returns false once more than `most_bytes` are held in memory. To go on,
     /// [spill](Self::spill) and call this again.
-    pub fn add_within(&mut self, source: &mut dyn Source, most_bytes: usize, job: &Job) -> Result<bool> {
+    pub(crate) fn add_within(&mut self, source: &mut dyn Source, most_bytes: usize, job: &Job) -> Result<bool> {
         self.survey.named_alphabet.inspect(|&alphabet| source.declare(alphabet));
         job.plan(source.progress().1);
         let (mut piece, mut reported) = (Batch::default(), 0);
@@ -70,7 +70,7 @@ impl Collector {
 
     /// Moves what is held, and all that follows, to a file that can be cut about every `granule` bytes.
     /// Does nothing the second time.
-    pub fn spill(&mut self, path: &Path, granule: usize, job: &Job) -> Result<()> {
+    pub(crate) fn spill(&mut self, path: &Path, granule: usize, job: &Job) -> Result<()> {
         if self.spool.is_none() {
             let spool = self.spool.insert(Spool::create(path, granule)?);
             self.held.drain(..).try_for_each(|piece| job.check().and_then(|()| spool.add(&piece)))?;
@@ -86,7 +86,7 @@ impl Collector {
     }
 
     /// How much has been read.
-    pub fn tally(&self) -> Tally {
+    pub(crate) fn tally(&self) -> Tally {
         self.tally
     }
 
@@ -110,7 +110,7 @@ impl Collector {
     }
 
     /// The portions of the file that it was [spilled](Self::spill) to, if any, and the inputs' names and records.
-    pub fn into_portions(self) -> Result<(Vec<Portion>, Spans)> {
+    pub(crate) fn into_portions(self) -> Result<(Vec<Portion>, Spans)> {
         let portions = self.spool.map(Spool::finish).transpose()?.map(|(_, portions)| portions);
         Ok((portions.unwrap_or_default(), self.survey.sources.finish()))
     }

@@ -28,12 +28,15 @@ pub trait Indexed: Any + Send + Sync {
     fn sources(&self) -> &Spans;
 
     /// Where [`records_named`](Self::records_named) keeps its table.
+    #[doc(hidden)]
     fn by_name(&self) -> &ByName;
 
     /// [`extract`](Self::extract), for `offsets` that are known to lie within the record.
+    #[doc(hidden)]
     fn letters_at(&self, record: usize, offsets: Range<usize>, job: &Job) -> Result<Vec<u8>>;
 
     /// Roughly how many symbols extracting `len` of them touches, counting what the first call prepares.
+    #[doc(hidden)]
     fn work_for(&self, len: usize) -> usize;
 
     /// Writes the whole file. Errors call the sink `file`.
@@ -56,6 +59,7 @@ pub trait Indexed: Any + Send + Sync {
     }
 
     /// Fails unless `offsets` lie within the record.
+    #[doc(hidden)]
     fn check_region(&self, record: usize, offsets: &Range<usize>) -> Result<()> {
         let (file, records, Range { start, end }) = (self.file(), self.records(), offsets);
         if record >= records.len() {
@@ -104,6 +108,7 @@ pub trait Indexed: Any + Send + Sync {
     }
 
     /// Fails unless the two can be merged.
+    #[doc(hidden)]
     fn check_mergeable(&self, second: &dyn Indexed) -> Result<()> {
         if self.settings() == second.settings() {
             return Ok(());

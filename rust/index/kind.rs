@@ -21,6 +21,7 @@ pub(super) const SPARSEST_RATE_BITS: u32 = 12;
 
 /// How an index is stored. Both give the same answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
     /// Space in proportion to the symbols, and the fastest queries.
     Fm,
@@ -51,7 +52,7 @@ impl Index {
     }
 
     /// The kind that was asked for by name, which merges keep.
-    pub fn asked_kind(&self) -> Option<Kind> {
+    pub(crate) fn asked_kind(&self) -> Option<Kind> {
         self.parts.asked_kind
     }
 

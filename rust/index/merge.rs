@@ -31,6 +31,7 @@ impl Index {
 
     /// One step of merging many: the result answers as [`merge`](Self::merge)'s does, but is left in whichever
     /// kind came cheapest, and has an LCP array only if that came free.
+    #[doc(hidden)]
     pub fn join(&self, second: &Self, method: Option<Method>, job: &Job) -> Result<Self> {
         self.check_mergeable(second)?;
         let asked_kind = self.asked_kind().or(second.asked_kind());
@@ -46,7 +47,7 @@ impl Index {
     }
 
     /// The same index, told anew which inputs its records came from.
-    pub fn with_sources(&self, sources: Spans) -> Result<Self> {
+    pub(crate) fn with_sources(&self, sources: Spans) -> Result<Self> {
         let (listed, held) = (sources.total(), self.records().len());
         if listed != held {
             return Err(Error::Argument(format!(

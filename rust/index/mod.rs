@@ -26,7 +26,7 @@ mod letters;
 mod merge;
 mod order;
 mod records;
-pub mod spool;
+pub(crate) mod spool;
 mod store;
 mod survey;
 #[cfg(test)]
@@ -35,22 +35,25 @@ mod text;
 
 use std::sync::OnceLock;
 
-pub use build::{BuildOptions, block_sizes};
-pub use cells::{Cells, Place};
-pub use collection::{Collection, Content};
+pub use build::{BuildOptions};
+pub(crate) use build::{block_sizes};
+pub(crate) use cells::{Cells, Place};
+pub use collection::{Collection};
+pub(crate) use collection::{Content};
 pub use collector::Collector;
-pub use indexed::{ByName, Indexed};
+pub use indexed::{Indexed};
+pub(crate) use indexed::{ByName};
 pub use kind::Kind;
 use landmarks::Landmarks;
 use lazy::Lazy;
 pub(crate) use lazy::get_or_make;
-pub use letters::{Letters, dna_symbol};
+pub(crate) use letters::{Letters, dna_symbol};
 pub use order::Method;
 pub use records::Spans;
 pub(crate) use records::SpansBuilder;
 pub(crate) use store::ALPHABETS;
 pub(crate) use survey::Survey;
-pub use text::{CELL, PackedText};
+pub(crate) use text::{CELL, PackedText};
 
 use crate::base::cpu::Portable;
 use crate::bwt::runs::{DnaRuns, WaveletRuns};
@@ -62,6 +65,7 @@ use crate::{Error, Job, Result};
 
 /// What two indexes must share to be merged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Settings {
     /// What the symbols are.
     pub alphabet: Alphabet,
@@ -76,7 +80,7 @@ impl Settings {
     }
 
     /// The rows of the BWT of `records`.
-    pub fn rows_of(self, records: &Spans) -> usize {
+    pub(crate) fn rows_of(self, records: &Spans) -> usize {
         records.total().saturating_add(records.len()).saturating_mul(self.strands())
     }
 }
@@ -84,7 +88,7 @@ impl Settings {
 /// The BWT, in the layout that suits its alphabet and kind.
 #[derive(Clone)]
 #[expect(clippy::large_enum_variant, reason = "an index has one")]
-pub enum Layout {
+pub(crate) enum Layout {
     /// DNA.
     Dna(DnaBlocks),
     /// Protein or text.
@@ -97,7 +101,7 @@ pub enum Layout {
 
 /// The samples of an `fm` or of a `runs` index.
 #[derive(Clone, Copy)]
-pub enum Sampled<'a> {
+pub(crate) enum Sampled<'a> {
     /// Those of `fm`.
     Dense(&'a Samples),
     /// Those of `runs`.
@@ -178,12 +182,12 @@ impl Index {
     }
 
     /// The letters that the BWT's symbols stand for.
-    pub fn letters(&self) -> &Letters {
+    pub(crate) fn letters(&self) -> &Letters {
         &self.parts.letters
     }
 
     /// The BWT.
-    pub fn layout(&self) -> &Layout {
+    pub(crate) fn layout(&self) -> &Layout {
         &self.parts.layout
     }
 
@@ -198,13 +202,13 @@ impl Index {
     }
 
     /// Where the samples lie in the records.
-    pub fn cells(&self) -> &Cells {
+    pub(crate) fn cells(&self) -> &Cells {
         let make = || Ok(Cells::new(self.records(), self.settings().strands(), self.parts.rate_bits));
         get_or_make(&self.cells, make).expect("making cells cannot fail")
     }
 
     /// The sampled suffixes.
-    pub fn samples(&self, job: &Job) -> Result<Sampled<'_>> {
+    pub(crate) fn samples(&self, job: &Job) -> Result<Sampled<'_>> {
         let fits = |numbers: &PackedInts| {
             let count = self.cells().sample_count();
             (numbers.len(), numbers.width()) == (count, Samples::width_for(count))
@@ -223,13 +227,13 @@ impl Index {
     }
 
     /// The forward strand, where the index keeps it.
-    pub fn text(&self, job: &Job) -> Result<Option<&PackedText>> {
+    pub(crate) fn text(&self, job: &Job) -> Result<Option<&PackedText>> {
         let fits = |text: &PackedText| text.cells().len() == self.cells().count();
         self.parts.text.as_ref().map(|text| text.get(job, fits)).transpose()
     }
 
     /// The error for parts that are each whole but contradict one another.
-    pub fn contradiction(&self) -> Error {
+    pub(crate) fn contradiction(&self) -> Error {
         Error::Format(format!(
             "{}: the file is damaged: its samples do not fit its BWT; build it again",
             self.file

@@ -13,6 +13,7 @@ use crate::{Job, Result};
 
 /// How the order of the merged rows is found. The result is the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Method {
     /// Sorts the rows one symbol deeper each round: sequential, but costs more the more the inputs share.
     Gap,

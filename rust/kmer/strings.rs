@@ -12,16 +12,16 @@ use crate::{Job, Result};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Strings {
     /// The length of a k-mer.
-    pub k: usize,
+    pub(crate) k: usize,
     /// Whether a k-mer stands for its reverse complement too.
-    pub canonical: bool,
+    pub(crate) canonical: bool,
     /// All the strings without gaps: base `i` is at bit `2 * (i % 32)` of word `i / 32`, as in a [`Word`].
     /// Zeros follow the last base, and then two spare words.
-    pub bases: Array<u64>,
+    pub(crate) bases: Array<u64>,
     /// Where each string ends, in bases. Each is at least `k` long.
-    pub ends: Vec<usize>,
+    pub(crate) ends: Vec<usize>,
     /// Runs of (count, number of k-mers) over the k-mers in order. None crosses the end of a string.
-    pub weights: Vec<(u64, usize)>,
+    pub(crate) weights: Vec<(u64, usize)>,
 }
 
 impl Strings {
@@ -53,7 +53,7 @@ impl Strings {
 
     /// The k-mer that starts at base `at`, on the strand that is stored.
     #[inline(always)]
-    pub fn kmer<W: Word>(&self, at: usize) -> W {
+    pub(crate) fn kmer<W: Word>(&self, at: usize) -> W {
         W::read(&self.bases, at, self.k)
     }
 
@@ -127,7 +127,7 @@ impl StringsBuilder {
     }
 
     /// No strings yet, but room for that many bases, strings and runs.
-    pub fn with_capacity(k: usize, canonical: bool, bases: usize, strings: usize, runs: usize) -> Self {
+    pub(crate) fn with_capacity(k: usize, canonical: bool, bases: usize, strings: usize, runs: usize) -> Self {
         let (packer, ends) = (Packer::with_capacity(bases / 32 + 3), Vec::with_capacity(strings));
         Self { k, canonical, packer, ends, weights: Vec::with_capacity(runs), closed_runs: 0 }
     }
@@ -151,19 +151,19 @@ impl StringsBuilder {
 
     /// Lengthens the open string by `count` bases, from 1 to 32, which are all that `word` holds.
     #[inline]
-    pub fn extend_word(&mut self, word: u64, count: usize) {
+    pub(crate) fn extend_word(&mut self, word: u64, count: usize) {
         self.packer.push(word, count);
     }
 
     /// Lengthens the open string by `range` of packed `bases`, or by its reverse complement.
     #[inline]
-    pub fn extend_bases(&mut self, bases: &[u64], range: Range<usize>, flipped: bool) {
+    pub(crate) fn extend_bases(&mut self, bases: &[u64], range: Range<usize>, flipped: bool) {
         self.packer.extend(bases, range, flipped);
     }
 
     /// Gives the next `kmers` k-mers of the open string a count.
     #[inline]
-    pub fn extend_weight(&mut self, count: u64, kmers: usize) {
+    pub(crate) fn extend_weight(&mut self, count: u64, kmers: usize) {
         match self.weights[self.closed_runs..].last_mut() {
             Some(last) if last.0 == count => last.1 += kmers,
             _ => self.weights.push((count, kmers)),
@@ -179,7 +179,7 @@ impl StringsBuilder {
 
     /// Ends the open string, each of whose k-mers must have a count.
     #[inline]
-    pub fn end_string(&mut self) {
+    pub(crate) fn end_string(&mut self) {
         debug_assert_eq!(
             self.weights[self.closed_runs..].iter().map(|run| run.1).sum::<usize>() + self.k - 1,
             self.packer.len() - self.ends.last().unwrap_or(&0)

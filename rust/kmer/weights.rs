@@ -78,7 +78,7 @@ impl Weights {
     }
 
     /// The bytes that the weights take in a file, but for the container's own.
-    pub fn stored_bytes(&self, job: &Job) -> Result<usize> {
+    pub(crate) fn stored_bytes(&self, job: &Job) -> Result<usize> {
         let bytes = Writer::to_bytes("weights", job, |writer| self.store(writer, "weights"))?;
         Ok(Container::from_bytes(&bytes, "weights")?
             .sections()
@@ -89,13 +89,13 @@ impl Weights {
 
     /// Starts loading what [`run_of`](Self::run_of) reads.
     #[inline(always)]
-    pub fn prefetch(&self, id: usize) {
+    pub(crate) fn prefetch(&self, id: usize) {
         self.starts.prefetch_search((id as u64).wrapping_add(1));
     }
 
     /// The run that holds `id`. Starts loading its count.
     #[inline(always)]
-    pub fn run_of(&self, id: usize) -> usize {
+    pub(crate) fn run_of(&self, id: usize) -> usize {
         // Not PDEP, for the reason that `dictionary/bounds.rs` gives.
         let run = self.starts.rank(Portable, id as u64 + 1) - 1;
         self.choices.prefetch(run);
@@ -109,7 +109,7 @@ impl Weights {
     }
 
     /// Appends the count of each of the `ids`.
-    pub fn push_counts(&self, mut ids: Range<usize>, counts: &mut Vec<u64>) {
+    pub(crate) fn push_counts(&self, mut ids: Range<usize>, counts: &mut Vec<u64>) {
         crate::with_cpu!(|_| {
             let mut run = self.run_of(ids.start);
             while !ids.is_empty() {

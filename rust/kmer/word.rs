@@ -35,13 +35,6 @@ pub fn base_code(letter: u8) -> u8 {
 }
 
 /// `u64` for k up to 32, and `u128` beyond. The bits above the k-mer are zero.
-///
-/// ```
-/// use sutura::kmer::Word;
-/// let mut letters = Vec::new();
-/// u64::from_letters(b"ttg").unwrap().canonical(3).push_letters(3, &mut letters);
-/// assert_eq!(letters, b"CAA");
-/// ```
 pub trait Word:
     Pod
     + Ord

@@ -40,7 +40,7 @@ impl Columns {
 
 impl Searcher {
     /// The count of each query.
-    pub fn counts(&self, queries: &mut dyn Source, job: &Job) -> Result<Vec<i64>> {
+    pub(crate) fn counts(&self, queries: &mut dyn Source, job: &Job) -> Result<Vec<i64>> {
         let mut counts = Vec::new();
         self.for_each_batch(queries, job, |batch| {
             counts.extend(self.find(batch, job)?.iter().map(|found| found.count as i64));
@@ -50,12 +50,12 @@ impl Searcher {
     }
 
     /// Up to `most` occurrences of each query.
-    pub fn location_columns(&self, queries: &mut dyn Source, most: usize, job: &Job) -> Result<Columns> {
+    pub(crate) fn location_columns(&self, queries: &mut dyn Source, most: usize, job: &Job) -> Result<Columns> {
         self.columns(queries, Some(most), job, |batch| self.find(batch, job))
     }
 
     /// The MEMs of each query, or up to `positions` occurrences of each of them.
-    pub fn mem_columns(
+    pub(crate) fn mem_columns(
         &self,
         queries: &mut dyn Source,
         options: MemOptions,

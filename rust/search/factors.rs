@@ -6,6 +6,7 @@ use crate::{Job, Result};
 
 /// The fewest pieces of the records that spell some queries, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Factors {
     /// The letters that a piece copies. It is 0 for one letter that matches nothing.
     pub length: Vec<i64>,

@@ -13,6 +13,7 @@ pub(super) const GROUP: usize = if cfg!(test) { 30 } else { 1 << 18 };
 
 /// Where a match occurs. The order is that of the output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub struct Occurrence {
     /// The record's number.
     pub record: usize,

@@ -21,7 +21,7 @@
 
 mod backward;
 mod coded;
-pub mod columns;
+pub(crate) mod columns;
 mod compare;
 mod driver;
 mod factors;
@@ -31,9 +31,9 @@ mod locate;
 mod mummer;
 mod periodic;
 mod pieces;
-pub mod plot;
+pub(crate) mod plot;
 mod rare;
-pub mod report;
+pub(crate) mod report;
 mod rows;
 mod seeds;
 mod sparse;
@@ -102,6 +102,7 @@ impl Match {
 
 /// Which maximal exact matches to find.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct MemOptions {
     /// The least length, from 1.
     pub min_length: usize,

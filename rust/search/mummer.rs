@@ -1,8 +1,9 @@
 //! Writes MEMs as `mummer -b -c` does: every query, with or without matches, and each strand under a header.
 
 use super::locate::{GROUP, Row, in_bounded_groups, with_occurrences};
-use super::report::{Lines, Sink};
+use super::report::Lines;
 use super::{Match, Searcher};
+use crate::io::Sink;
 use crate::io::sequences::Batch;
 use crate::{Job, Result};
 

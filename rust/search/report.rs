@@ -4,14 +4,12 @@ use super::locate::Row;
 use super::mummer::Mummer;
 use super::plot::DotPlot;
 use super::{Match, MemOptions, Occurrence, Searcher};
+use crate::io::Sink;
 use crate::index::Spans;
 use crate::io::sequences::{Batch, Source};
 use crate::{Error, Job, Result};
 
 const ROWS_A_TASK: usize = if cfg!(test) { 5 } else { 1 << 11 };
-
-/// Where the lines go, in pieces that end with a line.
-pub type Sink<'a> = dyn FnMut(&[u8]) -> Result<()> + Send + 'a;
 
 /// How MEMs are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +81,7 @@ fn send(
 
 impl Searcher {
     /// Writes each query's name and count.
-    pub fn write_counts(&self, queries: &mut dyn Source, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
+    pub(crate) fn write_counts(&self, queries: &mut dyn Source, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
         self.for_each_batch(queries, job, |batch| {
             self.for_each_located(&self.find(batch, job)?, 0, job, |rows| {
                 send(rows, sink, job, |lines, (found, _)| {
@@ -94,7 +92,7 @@ impl Searcher {
     }
 
     /// Writes each query's occurrences as BED6.
-    pub fn write_locations(&self, queries: &mut dyn Source, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
+    pub(crate) fn write_locations(&self, queries: &mut dyn Source, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
         let records = self.index().records();
         self.for_each_batch(queries, job, |batch| {
             self.for_each_located(&self.find(batch, job)?, usize::MAX, job, |rows| {
@@ -113,7 +111,7 @@ impl Searcher {
     ///
     /// Without a number, TSV has no positions, and the other formats and the plot have all.
     #[expect(clippy::too_many_arguments)]
-    pub fn write_mems(
+    pub(crate) fn write_mems(
         &self,
         queries: &mut dyn Source,
         options: MemOptions,

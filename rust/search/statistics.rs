@@ -6,6 +6,7 @@ use crate::{Job, Result};
 
 /// For each position of some queries, the longest match that starts there.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct MatchingStatistics {
     /// Its length.
     pub length: Vec<i64>,

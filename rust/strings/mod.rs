@@ -6,7 +6,7 @@ pub mod lz;
 pub mod overlaps;
 mod records;
 pub mod runs;
-pub mod samples;
+pub(crate) mod samples;
 mod sort;
 pub mod superstring;
 

@@ -39,7 +39,7 @@ impl Records {
     }
 
     /// Like [`read`](Self::read), in batches. It is an error if later ones would change the alphabet.
-    pub fn for_each_batch(
+    pub(crate) fn for_each_batch(
         source: &mut dyn Source,
         alphabet: Option<Alphabet>,
         at_least_bytes: usize,

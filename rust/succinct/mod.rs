@@ -7,7 +7,7 @@
 
 mod batch;
 mod bit_vector;
-pub mod bits;
+pub(crate) mod bits;
 mod elias_fano;
 mod packed;
 mod perfect_hash;
@@ -20,6 +20,7 @@ pub use bit_vector::BitVector;
 pub(crate) use elias_fano::Marks;
 pub use elias_fano::{EliasFano, EliasFanoBuilder};
 pub use packed::{PackedBuilder, PackedInts, bits_for};
-pub use perfect_hash::{Hashed, Part, PerfectHash};
+pub use perfect_hash::{Hashed, PerfectHash};
+pub(crate) use perfect_hash::{Part};
 pub use wavelet::{Symbol, WaveletMatrix};
-pub use wavelet_tree::{BATCH, WaveletTree, lanes};
+pub(crate) use wavelet_tree::{BATCH, WaveletTree, lanes};

@@ -143,7 +143,7 @@ impl PackedInts {
     }
 
     /// Whether every value is less than `limit`.
-    pub fn all_below(&self, limit: u64, job: &Job) -> Result<bool> {
+    pub(crate) fn all_below(&self, limit: u64, job: &Job) -> Result<bool> {
         const VALUES_A_TASK: usize = 1 << 20;
         if self.shape.mask < limit || self.width() == 0 {
             return Ok(self.is_empty() || self.shape.mask < limit);

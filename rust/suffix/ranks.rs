@@ -13,6 +13,7 @@ pub enum Codes {
 }
 
 /// A text whose symbols are replaced by their ranks.
+#[non_exhaustive]
 pub struct Ranked<S> {
     /// The ranks.
     pub codes: Codes,

@@ -34,21 +34,25 @@ pub trait Position: Symbol {
     const FLAG: usize = Self::MAX_LEN + 1;
 
     /// An entry of an array that several threads write at once.
+    #[doc(hidden)]
     type Shared: SharedEntry;
 
     /// The low bits of `value`.
     #[inline(always)]
+    #[doc(hidden)]
     fn from_usize(value: usize) -> Self {
         Self::from_index(value)
     }
 
     /// The same number.
     #[inline(always)]
+    #[doc(hidden)]
     fn to_usize(self) -> usize {
         self.index()
     }
 
     /// Lets several threads write to scattered entries.
+    #[doc(hidden)]
     fn share(entries: &mut [Self]) -> &[Self::Shared];
 }
 

@@ -49,6 +49,7 @@ pub const ABSENT: u64 = u64::MAX;
 
 /// Which structure holds the words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
     /// The smallest, for whole words and prefixes.
     Trie,
@@ -198,7 +199,7 @@ impl WordIndex {
     }
 
     /// Whether [`count`](Self::count) takes microseconds, however large the index is.
-    pub fn counts_at_once(&self, pattern: &Pattern) -> bool {
+    pub(crate) fn counts_at_once(&self, pattern: &Pattern) -> bool {
         let most_pieces = match self.kind() {
             Kind::Trie => 1,
             Kind::Permuterm => 2,
@@ -208,7 +209,7 @@ impl WordIndex {
     }
 
     /// Refuses an index that cannot be merged with this one.
-    pub fn check_alike(&self, other: &Self) -> Result<()> {
+    pub(crate) fn check_alike(&self, other: &Self) -> Result<()> {
         let holds = |index: &Self| index.alphabet().map_or("words", Alphabet::in_prose);
         let (file, other_file) = (&self.file, &other.file);
         Err(Error::Argument(if self.kind() != other.kind() {

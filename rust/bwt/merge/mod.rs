@@ -1,10 +1,10 @@
 //! Finds how the rows of BWTs interleave in the BWT of their union.
 
-pub mod circular;
-pub mod estimate;
+pub(crate) mod circular;
+pub(crate) mod estimate;
 pub mod gap;
-pub mod rank;
-pub mod trie;
+pub(crate) mod rank;
+pub(crate) mod trie;
 mod union;
 
-pub use union::Union;
+pub(crate) use union::{Union};

@@ -38,6 +38,7 @@ const SHORTEST_MEAN_PIECE: usize = 8;
 
 /// Choices that change time and memory, but never the result. `None` chooses from the data.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Tuning {
     /// The paper's h: the length of the runs of A to cut at, from 1 to 63.
     pub run_length: Option<u32>,

@@ -72,7 +72,7 @@ impl Coded {
 
 /// Reads any number of inputs into one collection.
 #[derive(Default)]
-pub struct Collector {
+pub struct CodedBuilder {
     alphabet: Option<Alphabet>,
     spelling: Option<Spelling>,
     census: Census,
@@ -82,7 +82,7 @@ pub struct Collector {
     files: Vec<String>,
 }
 
-impl Collector {
+impl CodedBuilder {
     /// Without an `alphabet`, all the inputs together decide it. Refuses what `spelling` cannot write.
     pub fn new(alphabet: Option<Alphabet>, spelling: Option<Spelling>) -> Self {
         Self { alphabet, spelling, ..Self::default() }

@@ -21,4 +21,4 @@ mod tests;
 pub(super) use forward::look_back;
 pub use forward::{transform, transform_with_lcp};
 pub use inverse::invert;
-pub use letters::{Coded, Collector, Spelling};
+pub(crate) use letters::{Coded, CodedBuilder, Spelling};

@@ -65,7 +65,7 @@ fn a_string_inverts_exactly_if_it_is_a_bwt() {
 fn collect(records: &[Vec<u8>], spelling: Spelling, both_strands: bool) -> crate::Result<Coded> {
     let (job, mut batch) = (Job::new(2), Batch::default());
     records.iter().for_each(|record| batch.push(b"name", record));
-    let mut collector = Collector::new(None, Some(spelling));
+    let mut collector = CodedBuilder::new(None, Some(spelling));
     collector.add(&mut InMemory::new(batch, "file"), &job)?;
     collector.finish(both_strands, &job)
 }

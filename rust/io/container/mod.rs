@@ -20,7 +20,7 @@ pub use writer::{SectionWriter, Writer};
 use crate::{Job, Result};
 
 /// The bytes that every sutura file starts and ends with.
-pub const MAGIC: [u8; 8] = *b"\x89SUTURA\n";
+pub(crate) const MAGIC: [u8; 8] = *b"\x89SUTURA\n";
 /// The format version that this release writes, and the newest that it reads.
 pub const FORMAT_VERSION: u32 = 1;
 

@@ -17,6 +17,7 @@ const BLOCKS_A_TASK: usize = 64;
 
 /// A directory entry.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Section {
     /// The section's name, unique in its file.
     pub name: String,
@@ -113,7 +114,7 @@ impl Container {
     }
 
     /// Lets a mapped file's pages go from this process's memory. They come back when they are next read.
-    pub fn release_pages(&self) {
+    pub(crate) fn release_pages(&self) {
         #[cfg(unix)]
         if let Some(map) = &self.map {
             // SAFETY: the mapping is of a file and read-only, so no byte changes.
@@ -158,7 +159,7 @@ impl Container {
     }
 
     /// Some bytes of the section `name`, after checking the checksums of just their blocks.
-    pub fn part(&self, name: &str, range: Range<usize>) -> Result<&[u8]> {
+    pub(crate) fn part(&self, name: &str, range: Range<usize>) -> Result<&[u8]> {
         let section = self.section(name)?;
         self.ensure(range.start <= range.end && range.end <= section.bytes.len(), name)?;
         self.verify_blocks(section, range.start / BLOCK_BYTES..range.end.div_ceil(BLOCK_BYTES))?;
@@ -185,12 +186,12 @@ impl Container {
     }
 
     /// Fails with [`damaged`](Self::damaged) unless an invariant of the structure `name` holds.
-    pub fn ensure(&self, holds: bool, name: &str) -> Result<()> {
+    pub(crate) fn ensure(&self, holds: bool, name: &str) -> Result<()> {
         if holds { Ok(()) } else { Err(self.damaged(format_args!("section {name} is inconsistent"))) }
     }
 
     /// The error for a file that cannot be trusted.
-    pub fn damaged(&self, cause: impl Display) -> Error {
+    pub(crate) fn damaged(&self, cause: impl Display) -> Error {
         Error::Format(format!("{}: the file is damaged: {cause}; copy or build it again", self.file))
     }
 

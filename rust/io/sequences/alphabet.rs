@@ -4,6 +4,7 @@ use crate::{Error, Result};
 
 /// What the symbols of a sequence are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Alphabet {
     /// A, C, G, T and N.
     Dna,
@@ -46,7 +47,7 @@ impl Alphabet {
     }
 
     /// What messages call it.
-    pub fn in_prose(self) -> &'static str {
+    pub(crate) fn in_prose(self) -> &'static str {
         match self {
             Self::Dna => "DNA",
             Self::Protein => "protein sequences",

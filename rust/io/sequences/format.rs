@@ -7,6 +7,7 @@ use crate::{Job, Result};
 
 /// How records are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
     /// `>name`, then lines of sequence.
     Fasta,

@@ -21,7 +21,7 @@ impl InMemory {
     }
 
     /// Like [`read`](Source::read), but adds to `batch`, whose last record must be whole.
-    pub fn append_to(&mut self, batch: &mut Batch, at_least_bytes: usize, cut: Cut) -> Result<()> {
+    pub(crate) fn append_to(&mut self, batch: &mut Batch, at_least_bytes: usize, cut: Cut) -> Result<()> {
         while self.record < self.records.len() && (batch.is_empty() || batch.size() < at_least_bytes) {
             let rest = &self.records.symbols()[self.taken..self.records.ends()[self.record]];
             let count = if cut == Cut::Anywhere { rest.len().min(at_least_bytes.max(1)) } else { rest.len() };

@@ -24,7 +24,8 @@ mod reader;
 mod tests;
 
 pub(crate) use alphabet::complement;
-pub use alphabet::{Alphabet, Census, check_queries, clearly_other};
+pub use alphabet::{Alphabet, Census};
+pub(crate) use alphabet::{check_queries, clearly_other};
 pub use batch::Batch;
 pub use format::Format;
 pub use memory::InMemory;
@@ -33,7 +34,7 @@ pub use reader::Reader;
 use crate::{Job, Result};
 
 /// How many bytes at the start of an input speak for all of it.
-pub const START_BYTES: usize = 1 << 16;
+pub(crate) const START_BYTES: usize = 1 << 16;
 
 /// Where a batch may end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -62,7 +62,7 @@ impl Reader {
     }
 
     /// The most that decompressing the file keeps in memory.
-    pub fn decoder_bytes(&self) -> u64 {
+    pub(crate) fn decoder_bytes(&self) -> u64 {
         self.input.decoder_bytes
     }
 

@@ -14,7 +14,8 @@ mod tally;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(super) use bins::Bins;
-pub use chunk::{Chunk, Feed};
+pub use chunk::{Feed};
+pub(crate) use chunk::{Chunk};
 use split::Splitter;
 pub(super) use table::Table;
 pub(super) use tally::{Counted, Tally};

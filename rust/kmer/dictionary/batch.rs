@@ -18,6 +18,7 @@ pub const ABSENT: u64 = u64::MAX;
 
 /// k-mers to look up.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Kmers<'a> {
     /// `k` letters each. One with a letter that is no base is absent.
     Letters(&'a [u8]),

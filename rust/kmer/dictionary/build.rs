@@ -59,7 +59,7 @@ impl Table {
     }
 
     /// About the most memory that making a table of that many k-mers and strings takes, besides those.
-    pub fn bytes_to_build(k: usize, kmers: usize, strings: usize, threads: usize) -> usize {
+    pub(crate) fn bytes_to_build(k: usize, kmers: usize, strings: usize, threads: usize) -> usize {
         let bases = kmers + strings * (k - 1);
         let scheme = Scheme::suited_to(k, true, bases);
         let members = scheme.super_kmers(kmers, strings);

@@ -37,7 +37,7 @@ use crate::io::container::{Container, Store, Writer};
 use crate::{Error, Job, Result};
 
 /// The kind of its files.
-pub const KIND: &str = "kmer-counts";
+pub(crate) const KIND: &str = "kmer-counts";
 
 /// A [`Table`], which gives each k-mer an id, and the [`Weights`] of those ids.
 #[derive(Clone, Debug)]
@@ -88,7 +88,7 @@ impl Dictionary {
     }
 
     /// Refuses a k-mer of the wrong length.
-    pub fn check_length(&self, length: usize) -> Result<()> {
+    pub(crate) fn check_length(&self, length: usize) -> Result<()> {
         check_length(&self.file, self.table.k(), length)
     }
 }

@@ -23,6 +23,7 @@ struct Piece<'a> {
 
 /// The counts of all the windows of all the queries.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct WindowCounts {
     /// A count a window, 0 for one that is absent.
     pub counts: Vec<u64>,

@@ -81,12 +81,12 @@ impl Table {
     }
 
     /// The number of distinct minimizers.
-    pub fn minimizers(&self) -> usize {
+    pub(crate) fn minimizers(&self) -> usize {
         self.minimizers.len()
     }
 
     /// The number of k-mers in heavy buckets.
-    pub fn heavy_kmers(&self) -> usize {
+    pub(crate) fn heavy_kmers(&self) -> usize {
         self.skew.kmers()
     }
 

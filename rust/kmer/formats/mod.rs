@@ -58,7 +58,7 @@ pub fn count_file(counter: &mut Counter, path: &Path, job: &Job) -> Result<Optio
 }
 
 /// Refuses sequences that are clearly not DNA.
-pub fn check_dna(source: &dyn Source) -> Result<()> {
+pub(crate) fn check_dna(source: &dyn Source) -> Result<()> {
     clearly_other(source.start(), Alphabet::Dna).map_or(Ok(()), |found| {
         let (file, found) = (source.file(), found.in_prose());
         Err(Error::Argument(format!("{file}: this looks like {found}, but k-mers are counted only in DNA")))

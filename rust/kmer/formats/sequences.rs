@@ -22,7 +22,7 @@ impl<'a> SequenceFeed<'a> {
     }
 
     /// Whether any record has been read.
-    pub fn has_records(&self) -> bool {
+    pub(crate) fn has_records(&self) -> bool {
         self.has_records
     }
 }

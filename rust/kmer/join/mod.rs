@@ -46,6 +46,7 @@ const COPIED_BYTES: usize = 32 << 20;
 
 /// The size of the strings, and of the work on them.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Sizes {
     /// The distinct k-mers.
     pub kmers: usize,

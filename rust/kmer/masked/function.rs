@@ -7,6 +7,7 @@ use crate::{Error, Result};
 
 /// Which k-mers a mask stands for. One that does not occur is never in the set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Function {
     /// Those with an occurrence that is on.
     Or,

@@ -12,7 +12,7 @@
 //! # Ok::<(), sutura::Error>(())
 //! ```
 
-pub mod fasta;
+pub(crate) mod fasta;
 mod function;
 mod greedy;
 mod recast;

@@ -19,7 +19,7 @@ use crate::{Job, Result};
 
 impl KmerSet {
     /// Refuses a set of another k or other strands.
-    pub fn check_alike(&self, other: &Self) -> Result<()> {
+    pub(crate) fn check_alike(&self, other: &Self) -> Result<()> {
         check_alike((&self.file, self.k, self.canonical), (&other.file, other.k, other.canonical))
     }
 

@@ -8,7 +8,7 @@ use crate::{Job, Result};
 
 impl KmerSet {
     /// The k-mers of one of the [`pieces`](Self::pieces), one a line. A canonical one is its smaller strand.
-    pub fn lines(&self, piece: usize) -> Result<Vec<u8>> {
+    pub(crate) fn lines(&self, piece: usize) -> Result<Vec<u8>> {
         let (piece, k, mut text) = (self.piece(piece)?, self.k, Vec::new());
         let other: Vec<u8> = piece.letters.iter().rev().copied().map(complement).collect();
         let strands = piece.letters.windows(k).zip(other.windows(k).rev());

@@ -28,7 +28,7 @@ mod walk;
 
 use std::sync::Arc;
 
-pub use store::KIND;
+pub(crate) use store::{KIND};
 
 use self::groups::Groups;
 use self::search::Seeds;
@@ -108,12 +108,12 @@ impl KmerSet {
     }
 
     /// Records that its superstring is the greedy one.
-    pub fn declared_compact(self) -> Self {
+    pub(crate) fn declared_compact(self) -> Self {
         Self { is_compact: true, ..self }
     }
 
     /// The same set under another name in messages.
-    pub fn renamed(self, file: &str) -> Self {
+    pub(crate) fn renamed(self, file: &str) -> Self {
         Self { file: file.into(), ..self }
     }
 

@@ -14,7 +14,7 @@ type Visitor<'a> = dyn FnMut(&[u8], &[bool]) -> Result<()> + Send + 'a;
 
 impl KmerSet {
     /// Refuses a k-mer of the wrong length.
-    pub fn check_length(&self, length: usize) -> Result<()> {
+    pub(crate) fn check_length(&self, length: usize) -> Result<()> {
         check_length(&self.file, self.k, length)
     }
 

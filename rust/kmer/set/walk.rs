@@ -90,7 +90,7 @@ impl Piece {
 
 impl KmerSet {
     /// The number of pieces that the superstrings are read in.
-    pub fn pieces(&self) -> usize {
+    pub(crate) fn pieces(&self) -> usize {
         self.body.landmarks.rows.len().div_ceil(LEGS_A_PIECE)
     }
 

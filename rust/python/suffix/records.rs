@@ -8,7 +8,7 @@ use pyo3::types::PyBytes;
 use super::positions_to_numpy;
 use crate::base::memory::Buffer;
 use crate::bwt::partition::{self, Tuning};
-use crate::bwt::plain::{self, Coded, Collector, Spelling};
+use crate::bwt::plain::{self, Coded, CodedBuilder, Spelling};
 use crate::io::sequences::{Alphabet, Batch, Source};
 use crate::python::io::{PyOutput, PySource};
 use crate::python::seam::{Runner, exclusive};
@@ -29,14 +29,14 @@ fn used_up() -> Error {
 
 /// Reads inputs into one collection. With a `marker`, it refuses what a BWT could not spell.
 #[pyclass(frozen, name = "Collector", module = "sutura._native.suffix")]
-struct PyCollector(Mutex<Collector>);
+struct PyCollector(Mutex<CodedBuilder>);
 
 #[pymethods]
 impl PyCollector {
     #[new]
     fn new(alphabet: Option<&str>, marker: Option<u8>, one_line: bool) -> PyResult<Self> {
         let alphabet = alphabet.map(Alphabet::from_name).transpose()?;
-        Ok(Self(Collector::new(alphabet, marker.map(|marker| Spelling { marker, one_line })).into()))
+        Ok(Self(CodedBuilder::new(alphabet, marker.map(|marker| Spelling { marker, one_line })).into()))
     }
 
     /// Reads all of `source`.

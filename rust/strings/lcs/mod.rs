@@ -22,7 +22,7 @@
 //! let mut batch = Batch::default();
 //! ["TTGATTACA", "GATCACAGG", "CCCC"].iter().for_each(|read| batch.push(b"", read.as_bytes()));
 //! let records = Records::new(batch, Alphabet::Dna);
-//! let query = Query { mismatches: 1, support: 2, min_length: 1, each_record: false };
+//! let query = Query::new(1, 2);
 //! let found = longest(&records, query, &sutura::Job::new(1))?;
 //! assert_eq!(found, [Common { record: 0, start: 2, length: 7, support: 2 }]);
 //! # Ok::<(), sutura::Error>(())
@@ -45,13 +45,14 @@ use std::ops::Range;
 
 pub use max_lcp::max_lcp;
 pub use occurrences::{Occurrence, occurrences};
-pub use search::longest_among;
+pub(crate) use search::{longest_among};
 
 use super::Records;
 use crate::{Error, Job, Result};
 
 /// What to look for.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Query {
     /// The most mismatches of an occurrence: the paper's k.
     pub mismatches: usize,
@@ -64,6 +65,11 @@ pub struct Query {
 }
 
 impl Query {
+    /// The one longest substring, of any length, that `support` records hold with at most `mismatches`.
+    pub fn new(mismatches: usize, support: usize) -> Self {
+        Self { mismatches, support, min_length: 1, each_record: false }
+    }
+
     /// Refuses what cannot be asked of these records. Anything can be asked of none.
     pub fn check(&self, records: &Records) -> Result<()> {
         let (support, most) = (self.support, records.len());

@@ -14,7 +14,7 @@
 //! use sutura::io::sequences::Alphabet;
 //! use sutura::strings::{Records, runs};
 //! let records = Records::numbered(&["mississippi"], Alphabet::Text);
-//! let limits = runs::Limits { min_length: 3, max_period: usize::MAX };
+//! let limits = runs::Limits::new(3);
 //! let found = runs::runs(&records, limits, &sutura::Job::new(1))?;
 //! assert_eq!(found, [runs::Repeat { record: 0, start: 1, end: 8, period: 3 }]);
 //! # Ok::<(), sutura::Error>(())
@@ -53,6 +53,7 @@ pub struct Repeat {
 
 /// Which repeats are wanted.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Limits {
     /// The least length.
     pub min_length: usize,
@@ -61,6 +62,11 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// Repeats of at least `min_length`, with any period.
+    pub fn new(min_length: usize) -> Self {
+        Self { min_length, max_period: usize::MAX }
+    }
+
     /// How many symbols in a row must equal the one a period later.
     #[inline(always)]
     fn matches_needed(self, period: usize) -> usize {
@@ -121,7 +127,7 @@ pub fn runs(records: &Records, limits: Limits, job: &Job) -> Result<Vec<Repeat>>
 }
 
 /// Writes the record, start, end and period of each repeat, which is BED.
-pub fn write_bed(records: &Records, repeats: &[Repeat], sink: &mut Sink<'_>) -> Result<()> {
+pub(crate) fn write_bed(records: &Records, repeats: &[Repeat], sink: &mut Sink<'_>) -> Result<()> {
     let mut lines = Vec::new();
     for repeat in repeats {
         lines.extend_from_slice(records.batch.name(repeat.record));

@@ -27,6 +27,7 @@ const NONE: u32 = u32::MAX;
 
 /// A text that holds some strings.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Superstring {
     /// The text.
     pub text: Vec<u8>,

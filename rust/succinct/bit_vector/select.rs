@@ -47,7 +47,7 @@ impl BitVector {
 
     /// Starts loading what selecting the `k`-th `BIT` will most likely read. `k` may be anything.
     #[inline(always)]
-    pub fn prefetch_select<const BIT: bool>(&self, k: usize) {
+    pub(crate) fn prefetch_select<const BIT: bool>(&self, k: usize) {
         if k < self.count::<BIT>() {
             let guess = self.guess::<BIT>(k);
             prefetch(&self.words, guess / 64);
@@ -58,7 +58,7 @@ impl BitVector {
 
     /// [`select1`](Self::select1) or [`select0`](Self::select0), as `BIT` says.
     #[inline(always)]
-    pub fn select<const BIT: bool>(&self, cpu: impl Cpu, k: usize) -> usize {
+    pub(crate) fn select<const BIT: bool>(&self, cpu: impl Cpu, k: usize) -> usize {
         assert!(k < self.count::<BIT>(), "rank out of range");
         let guess = self.guess::<BIT>(k);
         prefetch(&self.words, guess / 64);

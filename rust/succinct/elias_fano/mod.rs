@@ -80,7 +80,7 @@ impl EliasFano {
 
     /// Starts loading what a search for `x` will most likely read.
     #[inline(always)]
-    pub fn prefetch_search(&self, x: u64) {
+    pub(crate) fn prefetch_search(&self, x: u64) {
         self.zeros.prefetch(&self.high, self.bucket_of(x));
     }
 

@@ -29,7 +29,7 @@ impl Hashed {
 
     /// Which of `parts` parts it belongs to.
     #[inline(always)]
-    pub fn part(self, parts: usize) -> usize {
+    pub(crate) fn part(self, parts: usize) -> usize {
         scale(self.0, parts)
     }
 
@@ -89,7 +89,7 @@ impl PerfectHash {
     }
 
     /// The `range` of `parts` parts, from just their keys in any order, or none if two are equal.
-    pub fn some_parts(
+    pub(crate) fn some_parts(
         mut keys: Vec<Hashed>,
         range: Range<usize>,
         parts: usize,
@@ -105,12 +105,12 @@ impl PerfectHash {
     }
 
     /// A good number of parts for about that many keys.
-    pub fn parts_for(keys: usize) -> usize {
+    pub(crate) fn parts_for(keys: usize) -> usize {
         keys.div_ceil(KEYS_A_PART).max(1)
     }
 
     /// Joins parts, of which there is at least one. Each one's numbers follow those of the one before.
-    pub fn from_parts(parts: &[Part]) -> Result<Self> {
+    pub(crate) fn from_parts(parts: &[Part]) -> Result<Self> {
         let (mut before, mut all) = (vec![[0; 3]], [0; 3]);
         for part in parts {
             all = [all[0] + part.keys, all[1] + part.pilots.len(), all[2] + part.spares.len()];

@@ -138,7 +138,7 @@ impl WaveletMatrix {
     /// The bit vectors, highest bit of the symbols first. Position `i` of one leads to `rank0(i)` of the
     /// next for a zero, and to `count_zeros() + rank1(i)` for a one.
     #[inline(always)]
-    pub fn levels(&self) -> &[BitVector] {
+    pub(crate) fn levels(&self) -> &[BitVector] {
         &self.levels
     }
 

@@ -37,14 +37,6 @@ pub fn lanes(mut mask: u64) -> impl Iterator<Item = usize> {
 /// - **Layout:** one bit vector, with the bits of each inner node after those of the nodes above it.
 /// - **Overhead:** 29% for directories, which are not stored, and 16 KiB of tables.
 /// - **Cache misses:** two that overlap, for each bit of the byte's code.
-///
-/// ```
-/// use sutura::{Job, succinct::WaveletTree};
-/// let text = WaveletTree::from_symbols(b"banana", &Job::new(1))?;
-/// assert_eq!((text.step(2), text.places_of(b'n')), ((b'n', 4), 4..6));
-/// assert_eq!(sutura::with_cpu!(|cpu| text.step_back(cpu, 4)), (b'n', 2));
-/// # Ok::<(), sutura::Error>(())
-/// ```
 #[derive(Clone, Debug)]
 pub struct WaveletTree {
     bits: BitVector,

@@ -43,6 +43,7 @@ pub use output::Origins;
 
 /// Which rows a pass visits. Every method gives the same result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Method {
     /// All of them, which takes time in proportion to the rows times the longest LCP.
     HoltMcMillan,
@@ -65,6 +66,7 @@ impl Default for Method {
 
 /// How to merge.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Options {
     /// Which rows a pass visits.
     pub method: Method,
@@ -85,6 +87,7 @@ pub enum Lcp<'a> {
 }
 
 /// The result of [`merge`].
+#[non_exhaustive]
 pub struct Merged<S> {
     /// The BWT of all the inputs' strings, in the order of the inputs.
     pub bwt: Buffer<S>,
@@ -125,7 +128,7 @@ pub fn merge<S: Symbol>(
 ///
 /// This is the two-bit Gap merge. It reports no progress, and takes the inputs to be BWTs: for others it
 /// ends too, but with an error only if their rows cannot be ordered.
-pub fn interleaving<S: Symbol>(
+pub(crate) fn interleaving<S: Symbol>(
     first: &[S],
     second: &[S],
     alphabet_size: usize,
