@@ -61,10 +61,11 @@ fn main() -> Result<()> {
                 if !name.contains(&only) {
                     continue;
                 }
+                let mut options = Options::default();
+                options.method = method;
                 for _ in 0..rounds {
                     let start = Instant::now();
-                    let merged =
-                        merge(&bwts, 256, source, Options { method, depth: None }, &Job::new(threads))?;
+                    let merged = merge(&bwts, 256, source, options, &Job::new(threads))?;
                     best = best.min(start.elapsed().as_secs_f64());
                     assert!(
                         merged.bwt[..] == bwt && merged.lcp.is_none_or(|found| found[..] == lcp),

@@ -74,11 +74,13 @@ fn queries() -> Batch {
 }
 
 fn search(searcher: &Searcher, job: &Job) -> Result<()> {
-    let mems = searcher.mems(&queries(), MemOptions { min_length: 3, ..Default::default() }, job)?;
-    let rare = MemOptions { min_length: 3, rare: Some(2), in_all: true, ..Default::default() };
+    let mut options = MemOptions::default();
+    options.min_length = 3;
+    let mems = searcher.mems(&queries(), options, job)?;
+    (options.rare, options.in_all) = (Some(2), true);
     _ = searcher.positions(&mems, 20, job);
     _ = searcher.find(&queries(), job).and_then(|found| searcher.positions(&found, 20, job));
-    _ = searcher.mems(&queries(), rare, job);
+    _ = searcher.mems(&queries(), options, job);
     let index = searcher.index();
     for (record, (_, len)) in index.records().iter().enumerate().take(5) {
         _ = index.extract(record, len / 2..len.min(len / 2 + 300), job);

@@ -7,9 +7,10 @@ use sutura::coding::{Code, Decompressor, Options, compress, decompress};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let job = sutura::Job::new(1);
     let Some((&[code, repeats, low, high, change], data)) = bytes.split_first_chunk() else { return };
-    let code = [Code::Huffman, Code::Shannon, Code::Vitter][usize::from(code % 3)];
+    let mut options = Options::default();
+    options.code = [Code::Huffman, Code::Shannon, Code::Vitter][usize::from(code % 3)];
     let data = data.repeat(1 + usize::from(repeats % 8));
-    let mut stream = compress(&data, Options { code, ..Options::default() }, &job).unwrap();
+    let mut stream = compress(&data, options, &job).unwrap();
     assert_eq!(decompress(&stream, &job).unwrap(), data);
     let at = usize::from(u16::from_le_bytes([low, high])) % stream.len();
     stream[at] ^= change;

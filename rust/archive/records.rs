@@ -7,8 +7,8 @@ use super::catalogue::{File, Form};
 use super::fasta::lines::{Gap, Run};
 use super::reader::append;
 use super::tapes::Tape;
-use crate::io::Sink;
 use crate::base::memory::out_of_memory;
+use crate::io::Sink;
 use crate::{Error, Job, Result};
 
 /// The letters in a line that `samtools faidx` prints.

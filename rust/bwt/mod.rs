@@ -16,8 +16,8 @@ mod two_bits;
 pub(crate) mod walk;
 mod wavelet;
 
-pub(crate) use dna::{DnaBlocks};
-pub(crate) use interleaving::{Interleaving};
+pub(crate) use dna::DnaBlocks;
+pub(crate) use interleaving::Interleaving;
 pub(crate) use layout::{Bwt, Code, Dense, END, LastToFirst};
 pub(crate) use samples::{Samples, SparseSamples};
-pub(crate) use two_bits::{TwoBits};
+pub(crate) use two_bits::TwoBits;

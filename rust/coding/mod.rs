@@ -37,7 +37,7 @@ pub(crate) mod varint;
 mod vitter;
 
 pub(crate) use bits::{BitReader, BitWriter};
-pub(crate) use boxes::{BoxCode};
+pub(crate) use boxes::BoxCode;
 pub(crate) use lengths::{huffman_lengths, shannon_lengths};
 pub use options::{Code, Options};
 pub(crate) use prefix::{DecodingTable, MAX_LENGTH, PrefixCode};

@@ -42,7 +42,12 @@ impl Collector {
 
     /// Like [`add`](Self::add), but returns false once more than `most_bytes` are held in memory. To go on,
     /// [spill](Self::spill) and call this again.
-    pub(crate) fn add_within(&mut self, source: &mut dyn Source, most_bytes: usize, job: &Job) -> Result<bool> {
+    pub(crate) fn add_within(
+        &mut self,
+        source: &mut dyn Source,
+        most_bytes: usize,
+        job: &Job,
+    ) -> Result<bool> {
         self.survey.named_alphabet.inspect(|&alphabet| source.declare(alphabet));
         job.plan(source.progress().1);
         let (mut piece, mut reported) = (Batch::default(), 0);

@@ -35,14 +35,14 @@ mod text;
 
 use std::sync::OnceLock;
 
-pub use build::{BuildOptions};
-pub(crate) use build::{block_sizes};
+pub use build::BuildOptions;
+pub(crate) use build::block_sizes;
 pub(crate) use cells::{Cells, Place};
-pub use collection::{Collection};
-pub(crate) use collection::{Content};
+pub use collection::Collection;
+pub(crate) use collection::Content;
 pub use collector::Collector;
-pub use indexed::{Indexed};
-pub(crate) use indexed::{ByName};
+pub(crate) use indexed::ByName;
+pub use indexed::Indexed;
 pub use kind::Kind;
 use landmarks::Landmarks;
 use lazy::Lazy;

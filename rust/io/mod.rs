@@ -8,9 +8,9 @@ mod output;
 pub mod sequences;
 pub(crate) mod stream;
 
-pub(crate) use argument::{IndexArgument};
+pub(crate) use argument::IndexArgument;
 pub use lines::Sink;
 pub(crate) use os::prefer_huge_pages;
-pub use output::{Output};
-pub(crate) use output::{write_watched};
-pub(crate) use stream::{Verbatim};
+pub use output::Output;
+pub(crate) use output::write_watched;
+pub(crate) use stream::Verbatim;

@@ -15,5 +15,5 @@ mod word;
 pub use reorder::Order;
 pub use strings::{Strings, StringsBuilder};
 pub use weights::Weights;
-pub use word::{MAX_K};
+pub use word::MAX_K;
 pub(crate) use word::{Word, base_code, check_k};

@@ -51,12 +51,6 @@ impl Strings {
         (if index == 0 { 0 } else { self.ends[index - 1] })..self.ends[index]
     }
 
-    /// The k-mer that starts at base `at`, on the strand that is stored.
-    #[inline(always)]
-    pub(crate) fn kmer<W: Word>(&self, at: usize) -> W {
-        W::read(&self.bases, at, self.k)
-    }
-
     /// Each string's place in the bases, and its runs of weights.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Range<usize>, &[(u64, usize)])> {
         let mut rest = &self.weights[..];
@@ -127,7 +121,13 @@ impl StringsBuilder {
     }
 
     /// No strings yet, but room for that many bases, strings and runs.
-    pub(crate) fn with_capacity(k: usize, canonical: bool, bases: usize, strings: usize, runs: usize) -> Self {
+    pub(crate) fn with_capacity(
+        k: usize,
+        canonical: bool,
+        bases: usize,
+        strings: usize,
+        runs: usize,
+    ) -> Self {
         let (packer, ends) = (Packer::with_capacity(bases / 32 + 3), Vec::with_capacity(strings));
         Self { k, canonical, packer, ends, weights: Vec::with_capacity(runs), closed_runs: 0 }
     }

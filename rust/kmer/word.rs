@@ -55,9 +55,6 @@ pub trait Word:
     /// How many bases fit.
     const BASES: usize;
 
-    /// The low bits of `wide`.
-    fn truncate(wide: u128) -> Self;
-
     /// The reverse complement of all [`BASES`](Self::BASES) bases.
     fn flip(self) -> Self;
 
@@ -99,12 +96,6 @@ pub trait Word:
         }
         (seen < 4 && letters.len() <= Self::BASES).then_some(word)
     }
-
-    /// Appends the `k` letters, in upper case.
-    #[inline]
-    fn push_letters(self, k: usize, letters: &mut Vec<u8>) {
-        letters.extend((0..k).map(|at| b"ACGT"[(self >> (2 * at)).low() as usize & 3]));
-    }
 }
 
 #[inline(always)]
@@ -114,11 +105,6 @@ fn funnel(low: u64, high: u64, at: usize) -> u64 {
 
 impl Word for u64 {
     const BASES: usize = 32;
-
-    #[inline(always)]
-    fn truncate(wide: u128) -> Self {
-        wide as u64
-    }
 
     #[inline(always)]
     fn flip(self) -> Self {
@@ -140,11 +126,6 @@ impl Word for u128 {
     const BASES: usize = 64;
 
     #[inline(always)]
-    fn truncate(wide: u128) -> Self {
-        wide
-    }
-
-    #[inline(always)]
     fn flip(self) -> Self {
         Self::from((self as u64).flip()) << 64 | Self::from(((self >> 64) as u64).flip())
     }
@@ -163,9 +144,7 @@ mod tests {
 
     fn check<W: Word>(letters: &[u8]) {
         let spell = |word: W| {
-            let mut spelt = Vec::new();
-            word.push_letters(letters.len(), &mut spelt);
-            spelt
+            (0..letters.len()).map(|at| b"ACGT"[(word >> (2 * at)).low() as usize & 3]).collect::<Vec<_>>()
         };
         let other: Vec<u8> = letters.iter().rev().map(|&base| b"TGCA"[base_code(base) as usize]).collect();
         let word = W::from_letters(&letters.to_ascii_lowercase()).unwrap();

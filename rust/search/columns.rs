@@ -50,7 +50,12 @@ impl Searcher {
     }
 
     /// Up to `most` occurrences of each query.
-    pub(crate) fn location_columns(&self, queries: &mut dyn Source, most: usize, job: &Job) -> Result<Columns> {
+    pub(crate) fn location_columns(
+        &self,
+        queries: &mut dyn Source,
+        most: usize,
+        job: &Job,
+    ) -> Result<Columns> {
         self.columns(queries, Some(most), job, |batch| self.find(batch, job))
     }
 

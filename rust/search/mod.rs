@@ -13,7 +13,9 @@
 //! let (job, mut collector) = (sutura::Job::new(1), Collector::new(None));
 //! collector.add(&mut InMemory::new(batch(b"GGGATTACAGG"), "example"), &job)?;
 //! let searcher = Searcher::new(Index::build(collector.finish(&job)?, BuildOptions::default(), &job)?);
-//! let mems = searcher.mems(&batch(b"CGATTACAT"), MemOptions { min_length: 5, ..Default::default() }, &job)?;
+//! let mut options = MemOptions::default();
+//! options.min_length = 5;
+//! let mems = searcher.mems(&batch(b"CGATTACAT"), options, &job)?;
 //! assert_eq!((mems[0].start, mems[0].end, mems[0].count), (1, 8, 1));
 //! assert_eq!(searcher.positions(&mems, 10, &job)?[0].start, 2);
 //! # Ok::<(), sutura::Error>(())

@@ -4,8 +4,8 @@ use super::locate::Row;
 use super::mummer::Mummer;
 use super::plot::DotPlot;
 use super::{Match, MemOptions, Occurrence, Searcher};
-use crate::io::Sink;
 use crate::index::Spans;
+use crate::io::Sink;
 use crate::io::sequences::{Batch, Source};
 use crate::{Error, Job, Result};
 
@@ -81,7 +81,12 @@ fn send(
 
 impl Searcher {
     /// Writes each query's name and count.
-    pub(crate) fn write_counts(&self, queries: &mut dyn Source, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
+    pub(crate) fn write_counts(
+        &self,
+        queries: &mut dyn Source,
+        sink: &mut Sink<'_>,
+        job: &Job,
+    ) -> Result<()> {
         self.for_each_batch(queries, job, |batch| {
             self.for_each_located(&self.find(batch, job)?, 0, job, |rows| {
                 send(rows, sink, job, |lines, (found, _)| {
@@ -92,7 +97,12 @@ impl Searcher {
     }
 
     /// Writes each query's occurrences as BED6.
-    pub(crate) fn write_locations(&self, queries: &mut dyn Source, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
+    pub(crate) fn write_locations(
+        &self,
+        queries: &mut dyn Source,
+        sink: &mut Sink<'_>,
+        job: &Job,
+    ) -> Result<()> {
         let records = self.index().records();
         self.for_each_batch(queries, job, |batch| {
             self.for_each_located(&self.find(batch, job)?, usize::MAX, job, |rows| {

@@ -20,7 +20,7 @@ pub use bit_vector::BitVector;
 pub(crate) use elias_fano::Marks;
 pub use elias_fano::{EliasFano, EliasFanoBuilder};
 pub use packed::{PackedBuilder, PackedInts, bits_for};
+pub(crate) use perfect_hash::Part;
 pub use perfect_hash::{Hashed, PerfectHash};
-pub(crate) use perfect_hash::{Part};
 pub use wavelet::{Symbol, WaveletMatrix};
 pub(crate) use wavelet_tree::{BATCH, WaveletTree, lanes};

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeAlias, get_args, overload
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, get_args, overload
 
 from sutura._arguments import one_of
 from sutura._errors import ArgumentError, ArgumentTypeError
@@ -97,7 +97,7 @@ class KmerIndex(Counted, Stored):
     """The queries of a dictionary and of a set."""
 
     # The native module that holds the kernels, which have the same names for both.
-    _KERNELS: ClassVar[Any]
+    _KERNELS: Any
 
     def __len__(self) -> int:
         """The number of distinct k-mers."""

@@ -7,4 +7,4 @@ pub(crate) mod rank;
 pub(crate) mod trie;
 mod union;
 
-pub(crate) use union::{Union};
+pub(crate) use union::Union;

@@ -14,8 +14,8 @@ mod tally;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(super) use bins::Bins;
-pub use chunk::{Feed};
-pub(crate) use chunk::{Chunk};
+pub(crate) use chunk::Chunk;
+pub use chunk::Feed;
 use split::Splitter;
 pub(super) use table::Table;
 pub(super) use tally::{Counted, Tally};

@@ -17,7 +17,7 @@
 //! let mut counter = Counter::new(shape, 1 << 20)?;
 //! counter.add(&mut StringsFeed::new(&input.finish(), shape)?, &job)?;
 //! let strings = join::join(counter, 1, usize::MAX, &job)?.0.expect("they fit");
-//! assert_eq!((strings.ends, strings.weights), (vec![5], vec![(1, 1), (2, 1), (1, 1)]));
+//! assert!(strings.iter().eq([(0..5, &[(1, 1), (2, 1), (1, 1)][..])]));
 //! # Ok::<(), sutura::Error>(())
 //! ```
 

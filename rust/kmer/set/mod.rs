@@ -28,8 +28,6 @@ mod walk;
 
 use std::sync::Arc;
 
-pub(crate) use store::{KIND};
-
 use self::groups::Groups;
 use self::search::Seeds;
 use self::walk::Landmarks;

@@ -45,7 +45,7 @@ use std::ops::Range;
 
 pub use max_lcp::max_lcp;
 pub use occurrences::{Occurrence, occurrences};
-pub(crate) use search::{longest_among};
+pub(crate) use search::longest_among;
 
 use super::Records;
 use crate::{Error, Job, Result};
