@@ -86,7 +86,7 @@ def test_merge_adds_counts(cli: Cli, tmp_path: Path) -> None:
         ("merge a.sut forward.sut", "forward.sut: is forward-only, but a.sut is canonical"),
         ("merge index.sut a.sut", "a.sut: holds a k-mer dictionary, but index.sut holds a sequence index"),
         ("merge a.sut b.sut --method gap", "without a method"),
-        ("kmers dump index.sut", "index.sut: holds a sequence index, but a k-mer set or dictionary"),
+        ("kmers dump index.sut", "index.sut: holds a sequence index, but a k-mer dictionary or a k-mer set"),
         ("count a.sut a.fa", "a.sut: holds a k-mer dictionary, but a sequence index is needed"),
         ("kmers query damaged.sut a.fa", "damaged.sut: the file is damaged"),
         ("kmers dump a.sut -o a.sut", "also an input"),

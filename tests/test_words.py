@@ -124,7 +124,7 @@ def test_names_stand_for_sequences():
         and "pB" in index
         and "ACAGGGATT" not in index
     )
-    assert repr(index) == "<sutura.WordIndex: circular, 4 records>"
+    assert repr(index) == "<sutura.WordIndex of 4 records, circular>"
     peptides = WordIndex.from_sequences({"cyclo": "vklfpw"})
     assert (peptides.alphabet, peptides.find("PWvk"), peptides.find("KVW")) == ("protein", ["cyclo"], [])
     for other in peptides, WordIndex.from_words(["ACGT"], kind="circular"):
