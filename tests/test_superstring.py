@@ -33,6 +33,7 @@ def test_what_is_not_strings_is_refused(strings):
         (b"acgu\ngtr\n", ["--alphabet", "dna"], b"ACGTN\n"),
         (b">a\nacg\nt\n>b\nGTA\n>c\n", [], b"ACGTA\n"),
         (b">a\nacgt\n>b\ngtA\n", ["--alphabet", "text"], b"acgtA\n"),
+        (b"@ab\n>ab@a\n", ["--lines"], b">ab@ab\n"),
         (b"", [], b""),
     ],
 )

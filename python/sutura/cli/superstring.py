@@ -12,11 +12,14 @@ if TYPE_CHECKING:
 
 @click.command("superstring")
 @click.argument("strings", metavar="IN")
+@click.option(
+    "--lines", is_flag=True, help="Take each line as a string, even if the first starts with > or @."
+)
 @_shared.output()
 @_shared.alphabet_name
 @_shared.threads
 @_shared.quiet
-def command(strings: str, output: str, alphabet: "Alphabet", threads: int | None) -> None:
+def command(strings: str, lines: bool, output: str, alphabet: "Alphabet", threads: int | None) -> None:
     """Print a short line that holds every string.
 
     IN has one string a line, which is taken byte for byte, or is FASTA or FASTQ. The two strings that
@@ -26,12 +29,13 @@ def command(strings: str, output: str, alphabet: "Alphabet", threads: int | None
     Example:
       sutura superstring reads.txt -o reads.superstring
     """
-    from sutura._native.io import Output
-    from sutura._sequences import read
+    from sutura._native.io import Output, Source
+    from sutura._sequences import read, unless_auto
     from sutura._strings.superstring import join
 
     _shared.protect_inputs(output, strings)
     with Output(output) as line:
-        if text := join(read(strings, alphabet=alphabet), threads).text():
+        given = Source.of_lines(strings, unless_auto(alphabet)) if lines else read(strings, alphabet=alphabet)
+        if text := join(given, threads).text():
             line.write(text)
             line.write(b"\n")

@@ -72,6 +72,15 @@ impl PySource {
         Ok(Self::of_reader(reader, alphabet))
     }
 
+    /// The lines of a file, even if the first starts like a header.
+    #[staticmethod]
+    fn of_lines(py: Python<'_>, path: PathBuf, alphabet: Option<&str>) -> PyResult<Self> {
+        let alphabet = alphabet.map(Alphabet::from_name).transpose()?;
+        let mut reader = Runner::single().run(py, |job| Reader::open_watched(&path, false, job))?;
+        reader.read_as_lines();
+        Ok(Self::of_reader(reader, alphabet))
+    }
+
     /// The records of an iterator over sequences and `(name, sequence)` pairs.
     #[staticmethod]
     fn of_items(items: Bound<'_, PyIterator>, file: &str, single: bool) -> PyResult<Self> {
