@@ -217,6 +217,26 @@ def test_whatever_is_drawn_comes_back(pack, content, entries, is_pictured):
     assert archive.text(1).count("\n") == content.count("BT") + ("Do" in content or entries == NOTE)
 
 
+SECRET, BOX = text("secret", y=100), "10 90 150 25 re f "
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "3 Tr " + SECRET,
+        "1 g " + SECRET,
+        SECRET + BOX,
+        SECRET + "1 g " + BOX,
+        ".05 g " + SECRET + "0 g " + BOX,
+        ".95 g " + SECRET + "1 g " + BOX,
+        "0 0 5 5 re W n " + SECRET,
+    ],
+)
+def test_hidden_text_stays_unseen_and_is_found(pack, content):
+    archive = pack(pdf(content))
+    assert np.ptp(archive.image(1, dpi=72)[88:107, 15:70]) == 0 and archive.text(1) == "secret"
+
+
 FIELD = NOTE.replace("/Stamp", "/Widget/FT/Tx/T(name)/V(in a form)")
 LAYER, LAYER_OFF = "<</Type/OCG/Name(draft)>>", "/OCProperties<</OCGs[4 0 R]/D<</OFF[4 0 R]>>>>"
 OFF = "/Properties<</Off 4 0 R>>"

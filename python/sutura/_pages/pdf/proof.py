@@ -1,12 +1,13 @@
 """Compares a page that was drawn again with its original."""
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from sutura._pages import raster, regions
-from sutura._pages.arrays import Bools, Floats, Pixels
+from sutura._pages.arrays import Bools, Floats, Ints, Pixels
 from sutura._pages.extra import Image
 from sutura._pages.model import POINTS_AN_INCH
 
@@ -16,6 +17,8 @@ _CELL = 8
 _PIXEL_LEVELS, _CELL_LEVELS = 72, 14
 # Where those neighbours are all alike no edge has moved, so a pale mark counts too.
 _PALE_LEVELS, _ALIKE_LEVELS = 20, 4
+# Where the original is of one colour, even this much can be read, and may be text that it had covered.
+_FAINT_LEVELS = 2
 
 
 def scale_of(page: Any) -> float:
@@ -39,12 +42,25 @@ def differences(original: Pixels, drawn: Pixels) -> Floats:
     y, x, _ = np.unravel_index(np.flatnonzero(gaps > _PALE_LEVELS), gaps.shape)
     is_odd = _stands_out(original, drawn, y, x) | _stands_out(drawn, original, y, x)
     differs[y[is_odd] // _CELL, x[is_odd] // _CELL] = True
+    y, x, _ = np.unravel_index(np.flatnonzero((gaps > _FAINT_LEVELS) & (gaps <= _PALE_LEVELS)), gaps.shape)
+    y, x = _in_one_colour(original, y, x)
+    differs[y // _CELL, x // _CELL] = True
     # A tint shifts all of a cell's pixels, even those that agree best.
     rows, columns = np.nonzero(np.abs(means[0] - means[1]).max(axis=2) > _CELL_LEVELS)
     for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
         cell = gaps[row * _CELL : (row + 1) * _CELL, column * _CELL : (column + 1) * _CELL]
         differs[row, column] |= bool((cell.max(axis=2) > _CELL_LEVELS).mean() > 0.9)
     return (regions.label(differs)[1] * _CELL).astype(np.float64)
+
+
+def _in_one_colour(pixels: Pixels, y: Ints, x: Ints) -> tuple[Ints, Ints]:
+    """Those of the places whose colour is that of all within two pixels."""
+    height, width = pixels.shape[:2]
+    for dy, dx in product(range(-2, 3), repeat=2):
+        near = pixels[np.clip(y + dy, 0, height - 1), np.clip(x + dx, 0, width - 1)]
+        is_same = (near == pixels[y, x]).all(axis=1)
+        y, x = y[is_same], x[is_same]
+    return y, x
 
 
 def _stands_out(own: Pixels, other: Pixels, y: np.ndarray, x: np.ndarray) -> Bools:
