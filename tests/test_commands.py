@@ -5,17 +5,20 @@ import gzip
 import lzma
 import multiprocessing
 import os
+import pickle
 import random
 import resource
 import shutil
 import signal
 import sys
 import threading
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
+import printed_pages
 import sutura
 from sutura.cli import main
 
@@ -58,6 +61,10 @@ WRITE = [
     "words find words.sut *",
     "compress reads.fa",
     "decompress archive.sut",
+    "pages pack page.pdf photo.png --ocr never",
+    "pages search pages.sut a",
+    "pages render pages.sut -o out.pdf",
+    "pages render pages.sut --page 1 -o out.png",
 ]
 
 
@@ -66,12 +73,16 @@ def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("made")
     (folder / "reads.fa").write_text(FASTA)
     (folder / "reads.txt").write_text("".join(f"{read}\n" for read in READS))
+    photo, words = printed_pages.photograph(60, 40), printed_pages.text("a café", y=9)
+    (folder / "page.pdf").write_bytes(printed_pages.image_pdf(photo, (90, 40), words, "9 0 0 9 70 20"))
+    photo.save(folder / "photo.png")
     for name, command in {
         "index": "index reads.fa",
         "counts": "kmers build reads.fa -k 11",
         "set": "kmers build reads.fa -k 11 --kind set",
         "archive": "compress reads.fa",
         "words": "words build reads.txt",
+        "pages": "pages pack page.pdf page.pdf",
     }.items():
         words = [str(folder / word) if "." in word else word for word in command.split()]
         assert main([*words, "-o", str(folder / f"{name}.sut")]) == 0
@@ -98,7 +109,7 @@ def start(command, most_bytes=None, dies=False):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
         sys.dont_write_bytecode = True
-        status = main([*command.split(), "-o", "out"])
+        status = main(command.split())
         sys.stderr.flush()
     finally:
         os._exit(status)
@@ -113,13 +124,14 @@ def finish(child, read_end):
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("command", WRITE)
 def test_a_full_disk_a_kill_and_a_second_run_leave_a_whole_file(run, command):
-    out = Path("out")
-    run(*command.split(), "-o", out)
+    command += "" if " -o " in command else " -o out"
+    out = Path(command.split()[-1])
+    run(*command.split())
     new, listing = out.read_bytes(), set(Path().iterdir())
     out.write_text("old")
 
     message, status = finish(*start(command, len(new) // 2))
-    assert (status, message.count("\n"), message.startswith("sutura: error: out: ")) == (1, 1, True), message
+    assert (status, message.count("\n")) == (1, 1) and message.startswith(f"sutura: error: {out}: "), message
     assert (out.read_text(), set(Path().iterdir())) == ("old", listing)
 
     assert finish(*start(command, len(new) // 2, dies=True))[1] == -signal.SIGXFSZ
@@ -168,7 +180,44 @@ def test_a_file_as_people_save_it_gives_the_clean_result(run, command):
     assert result(odd) == expected
 
 
+@pytest.mark.usefixtures("files")
+@pytest.mark.parametrize(
+    "command",
+    [
+        "pack page.pdf",
+        "pack photo.png --ocr never",
+        "search pages.sut CAFE\u0301",
+        "render pages.sut --highlight café",
+    ],
+)
+def test_pages_as_people_save_them_give_the_clean_result_or_the_cause(run, command):
+    verb, name, *options = command.split()
+    odd = Path("pages de l'été") / name
+    odd.parent.mkdir()
+    expected, content = run("pages", verb, name, *options).out, Path(name).read_bytes()
+    assert expected
+    for compress in gzip.compress, bz2.compress, lambda data: lzma.compress(data, preset=0):
+        odd.write_bytes(compress(content))
+        if verb == "pack":
+            assert "uncompressed" in run("pages", verb, odd, *options, status=1).err
+        else:
+            assert run("pages", verb, odd, *options).out == expected
+    if name == "page.pdf":
+        odd.write_bytes(b"\xef\xbb\xbf\r\n" + content + b"\r\n\r\n")
+        assert run("pages", verb, odd).out == expected
+
+    odd.write_bytes(content[: len(content) * 2 // 3])
+    assert " again" in run("pages", verb, odd, *options, status=1).err
+
+    odd.unlink()
+    os.mkfifo(odd)
+    threading.Thread(target=odd.write_bytes, args=[content], daemon=True).start()
+    assert run("pages", verb, odd, *options).out == expected
+
+
 def ask(opened):
+    if isinstance(opened, sutura.PageArchive):
+        return opened.search("caf")["x0"].tolist(), opened.image(2, dpi=36, highlight="a").tobytes()
     if isinstance(opened, sutura.Index):
         return opened.mems(READS, 12, positions=3, threads=2)["position"].tolist()
     if isinstance(opened, sutura.Archive):
@@ -186,9 +235,27 @@ def test_one_object_serves_many_threads_and_workers():
     expected = [ask(sutura.open(path)) for path in paths]
     # Freshly opened, so that the threads race to make what is made on first use.
     opened = [sutura.open(path) for path in paths]
+    filters = list(warnings.filters)
     with ThreadPoolExecutor(8) as threads:
         for one, answer in zip(opened, expected, strict=True):
             assert list(threads.map(ask, [one] * 16)) == [answer] * 16
+    assert warnings.filters == filters
     for method in ("fork", "spawn"):
         with ProcessPoolExecutor(1, multiprocessing.get_context(method)) as worker:
             assert list(worker.map(ask, opened)) == expected
+
+
+def pack_pages(_):
+    return pickle.dumps(sutura.PageArchive.build("page.pdf", "photo.png", ocr="never", threads=1))
+
+
+@pytest.mark.usefixtures("files")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_threads_and_a_worker_forked_among_them_pack_pages_at_once():
+    expected, filters = pack_pages(0), list(warnings.filters)
+    with ThreadPoolExecutor(4) as threads:
+        packed = threads.map(pack_pages, range(8))
+        with multiprocessing.get_context("fork").Pool(1) as worker:
+            assert worker.apply_async(pack_pages, [0]).get(60) == expected
+        assert list(packed) == [expected] * 8
+    assert warnings.filters == filters

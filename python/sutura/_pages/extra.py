@@ -5,10 +5,18 @@ from sutura._errors import MissingExtraError
 try:
     import pypdfium2
     import pypdfium2.raw as raw
-    from PIL import Image, ImageFilter, ImageOps, UnidentifiedImageError
+    from PIL import Image, ImageFilter, ImageOps, UnidentifiedImageError, WebPImagePlugin
 except ImportError:
     raise MissingExtraError(
         "packing and drawing pages needs pypdfium2 and Pillow; install sutura with its extra `pages`"
     ) from None
 
-__all__ = ["Image", "ImageFilter", "ImageOps", "UnidentifiedImageError", "pypdfium2", "raw"]
+__all__ = [
+    "Image",
+    "ImageFilter",
+    "ImageOps",
+    "UnidentifiedImageError",
+    "WebPImagePlugin",
+    "pypdfium2",
+    "raw",
+]

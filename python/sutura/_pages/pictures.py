@@ -1,13 +1,12 @@
 """Pictures in shades or colours, which are kept as WebP."""
 
 import io
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
 from sutura._pages.arrays import Pixels
-from sutura._pages.extra import Image
+from sutura._pages.extra import Image, WebPImagePlugin
 from sutura._pages.model import Box, Picture
 from sutura._pages.stored.records import DamageError, ensure
 
@@ -38,13 +37,11 @@ def _webp(image: Image.Image, **options: object) -> bytes:
 def decode(webp: bytes) -> Pixels:
     """Rows of RGB, or of greys if it has no colour."""
     try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            Image.open(io.BytesIO(webp), formats=["WEBP"]) as image,
-        ):
+        # `Image.open` would warn of a large one, and warnings cannot be silenced for one thread alone.
+        with WebPImagePlugin.WebPImageFile(io.BytesIO(webp)) as image:
             ensure(max(image.size) <= _LONGEST_SIDE)
             return simplest(np.asarray(image.convert("RGB")))
-    except (OSError, EOFError, ValueError, Image.DecompressionBombError):
+    except (OSError, EOFError, SyntaxError, ValueError):
         raise DamageError from None
 
 

@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from sutura._errors import Error, FormatError
-from sutura._pages import pictures
+from sutura._pages import pictures, raster
 from sutura._pages.arrays import Pixels
 from sutura._pages.extra import Image, ImageFilter, ImageOps, UnidentifiedImageError
 from sutura._pages.model import LONGEST_SIDE, MOST_PIXELS, POINTS_AN_INCH
@@ -92,7 +92,8 @@ class Scans:
     def _decoding(self) -> Iterator[None]:
         try:
             # Pillow warns of metadata that is not used here, and of sizes that are checked here.
-            with warnings.catch_warnings(action="ignore"):
+            # Two threads that swapped the filters at once would leave all warnings off, hence the lock.
+            with raster.PDFIUM, warnings.catch_warnings(action="ignore"):
                 yield
         except Error:
             raise
