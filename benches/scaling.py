@@ -2,11 +2,12 @@
 
     python benches/scaling.py [WORD...]
 
-Only the cases whose label holds a WORD run. Time is CPU time on one thread, less that of a start of sutura.
+Only the cases whose label holds a WORD run. Time is CPU time on one thread, less that of the same command at
+a hundredth of the size, which is nearly all start-up. Growth in proportion to the input shows as 10.
 """
 
 import argparse
-import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -21,6 +22,8 @@ K, M = 1000, 1_000_000
 SUTURA = [sys.executable, "-m", "sutura"]
 STOPWATCH = [sys.executable, "-I", "-S", str(Path(__file__).parent / "comparison" / "stopwatch.py")]
 SECONDS_AT_MOST = 300
+# Start-up varies too much to divide by less.
+LEAST_SECONDS = 0.1
 
 
 def symbols(count: int, alphabet: bytes = DNA, seed: int = 0) -> bytes:
@@ -50,7 +53,26 @@ def fasta(records: Iterable[bytes]) -> bytes:
 
 def strains(bases: int) -> bytes:
     ancestor = symbols(100 * K)
-    return fasta(mutated(ancestor, seed, every=1000) for seed in range(bases // len(ancestor)))
+    return fasta(mutated(ancestor, seed, every=1000) for seed in range(bases // len(ancestor) or 1))
+
+
+def book(pages: int) -> bytes:
+    """A PDF with 40 lines of random words on each page. PDFium does without a table of offsets."""
+    kids = b" ".join(b"%d 0 R" % (4 + 2 * page) for page in range(pages))
+    objects = [
+        b"<</Type/Catalog/Pages 2 0 R>>",
+        b"<</Type/Pages/Kids[%s]/Count %d/MediaBox[0 0 600 800]>>" % (kids, pages),
+        b"<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>",
+    ]
+    for page in range(pages):
+        lines = b"".join(b"(%s)'" % line for line in cut(symbols(3200, LETTERS + b"    ", page), 80))
+        text = b"BT /F 10 Tf 16 TL 50 750 Td %s ET" % lines
+        objects += [
+            b"<</Type/Page/Parent 2 0 R/Resources<</Font<</F 3 0 R>>>>/Contents %d 0 R>>" % (5 + 2 * page),
+            b"<</Length %d>>stream\n%s\nendstream" % (len(text), text),
+        ]
+    body = b"".join(b"%d 0 obj\n%s\nendobj\n" % numbered for numbered in enumerate(objects, 1))
+    return b"%%PDF-1.4\n%strailer<</Root 1 0 R>>\n%%%%EOF\n" % body
 
 
 # Files by name and size. Queries come from the first million bases of `genome`.
@@ -63,11 +85,12 @@ CONTENTS: dict[str, Callable[[int], bytes]] = {
     "text": lambda count: symbols(count, LETTERS + b"    "),
     "tiny": lambda count: fasta(cut(symbols(40 * count), 40)),
     "reads": lambda count: fasta(windows(mutated(symbols(M), 1), count, 150)),
-    "covering": lambda count: fasta(windows(symbols(10 * count), count, 100)),
+    "covering": lambda count: fasta(windows(symbols(10 * count + 200), count, 100)),
     "long": lambda bases: fasta(
         [b"".join(mutated(symbols(M), seed) for seed in range(-(-bases // M)))[:bases]]
     ),
     "words": lambda count: b"\n".join(cut(symbols(9 * count, LETTERS), 9)),
+    "book": book,
     "others": lambda count: b"\n".join(cut(symbols(9 * count, LETTERS, seed=1), 9)),
 }
 # What a command makes of such a file.
@@ -82,6 +105,7 @@ PRODUCTS = {
     "circular": "words build --kind circular",
     "archive": "compress",
     "bwt": "bwt",
+    "pages": "pages pack",
 }
 
 
@@ -99,64 +123,67 @@ class Case:
 
 
 CASES = [
-    Case("index", 4 * M, "bases", "index <genome>"),
-    Case("index, a satellite", 2 * M, "bases", "index <satellite>"),
-    Case("index, tiny records", 100 * K, "records", "index <tiny>"),
+    Case("index", 2 * M, "bases", "index <genome>"),
+    Case("index, a satellite", M, "bases", "index <satellite>"),
+    Case("index, tiny records", 40 * K, "records", "index <tiny>"),
     Case("index, many files", K, "files", "index <files>"),
-    Case("index, protein", 2 * M, "symbols", "index <proteins>"),
-    Case("index, text", 2 * M, "symbols", "index --raw <text>"),
-    Case("index --lcp", M, "bases", "index --lcp <genome>"),
-    Case("index --kind runs", 3 * M, "bases", "index --kind runs <strains>"),
-    Case("index --kind grammar", 3 * M, "bases", "index --kind grammar <strains>"),
+    Case("index, protein", M, "symbols", "index <proteins>"),
+    Case("index, text", M, "symbols", "index --raw <text>"),
+    Case("index --lcp", 500 * K, "bases", "index --lcp <genome>"),
+    Case("index --kind runs", 2 * M, "bases", "index --kind runs <strains>"),
+    Case("index --kind grammar", 2 * M, "bases", "index --kind grammar <strains>"),
     Case("index --kind grammar, tiny records", 10 * K, "records", "index --kind grammar <tiny>"),
-    Case("merge", 4 * M, "bases", "merge <genome.fm> <relative.fm>"),
-    Case("merge --method gap", M // 2, "bases", "merge --method gap <genome.fm> <relative.fm>"),
+    Case("merge", 2 * M, "bases", "merge <genome.fm> <relative.fm>"),
+    Case("merge --method gap", 200 * K, "bases", "merge --method gap <genome.fm> <relative.fm>"),
     Case("merge, many files", K // 2, "files", "merge <genome=1000000.fm> <files>"),
-    Case("merge, runs", 3 * M, "bases", "merge <strains.runs> <strains.runs>"),
-    Case("merge, grammars", 3 * M, "bases", "merge <strains.grammar> <strains.grammar>"),
-    Case("merge, k-mer counts", M, "bases", "merge <genome.counts> <relative.counts>"),
-    Case("merge, tries", 100 * K, "words", "merge <words.trie> <others.trie>"),
-    Case("merge, archives", 4 * M, "bases", "merge <genome.archive> <relative.archive>"),
-    Case("mems, reads", 100 * K, "reads", "mems -p 1 <genome=4000000.fm> <reads>"),
-    Case("mems, one long query", 5 * M, "bases", "mems -p 1 <genome=4000000.fm> <long>"),
-    Case("mems, runs", 10 * K, "reads", "mems <strains=3000000.runs> <reads>"),
-    Case("mems, grammar", 10 * K, "reads", "mems <strains=3000000.grammar> <reads>"),
-    Case("mems, grammar, one long query", M, "bases", "mems <strains=3000000.grammar> <long>"),
-    Case("count", 100 * K, "reads", "count <genome=4000000.fm> <reads>"),
-    Case("locate", 100 * K, "reads", "locate <genome=4000000.fm> <reads>"),
+    Case("merge, runs", 2 * M, "bases", "merge <strains.runs> <strains.runs>"),
+    Case("merge, grammars", 2 * M, "bases", "merge <strains.grammar> <strains.grammar>"),
+    Case("merge, k-mer counts", 500 * K, "bases", "merge <genome.counts> <relative.counts>"),
+    Case("merge, tries", 40 * K, "words", "merge <words.trie> <others.trie>"),
+    Case("merge, archives", 2 * M, "bases", "merge <genome.archive> <relative.archive>"),
+    Case("mems, reads", 40 * K, "reads", "mems -p 1 <genome=2000000.fm> <reads>"),
+    Case("mems, one long query", 2 * M, "bases", "mems -p 1 <genome=2000000.fm> <long>"),
+    Case("mems, runs", 10 * K, "reads", "mems <strains=2000000.runs> <reads>"),
+    Case("mems, grammar", 10 * K, "reads", "mems <strains=2000000.grammar> <reads>"),
+    Case("mems, grammar, one long query", 500 * K, "bases", "mems <strains=2000000.grammar> <long>"),
+    Case("count", 40 * K, "reads", "count <genome=2000000.fm> <reads>"),
+    Case("locate", 40 * K, "reads", "locate <genome=2000000.fm> <reads>"),
     Case("extract, index", 5 * K, "regions", "extract <tiny=100000.fm> <regions>"),
     Case("extract, archive", 5 * K, "regions", "extract <tiny=100000.archive> <regions>"),
-    Case("info", 100 * K, "records", "info <tiny.fm>"),
-    Case("bwt", 4 * M, "bases", "bwt <genome>"),
-    Case("bwt --method partition", 100 * K, "records", "bwt --method partition <tiny>"),
-    Case("bwt --invert", 4 * M, "bases", "bwt --invert <genome.bwt>"),
-    Case("kmers build", M, "bases", "kmers build <genome>"),
+    Case("info", 40 * K, "records", "info <tiny.fm>"),
+    Case("bwt", 2 * M, "bases", "bwt <genome>"),
+    Case("bwt --method partition", 40 * K, "records", "bwt --method partition <tiny>"),
+    Case("bwt --invert", 2 * M, "bases", "bwt --invert <genome.bwt>"),
+    Case("kmers build", 500 * K, "bases", "kmers build <genome>"),
     Case("kmers build, many files", K, "files", "kmers build <files>"),
-    Case("kmers build --kind set", M, "bases", "kmers build --kind set <genome>"),
+    Case("kmers build --kind set", 500 * K, "bases", "kmers build --kind set <genome>"),
     Case("kmers build --kind set, tiny records", 20 * K, "records", "kmers build --kind set <tiny>"),
-    Case("kmers query, counts", 100 * K, "reads", "kmers query <genome=1000000.counts> <reads>"),
-    Case("kmers query, set, one long query", 5 * M, "bases", "kmers query <genome=1000000.set> <long>"),
-    Case("kmers dump", M, "bases", "kmers dump <genome.counts>"),
-    Case("kmers histo", M, "bases", "kmers histo <genome.counts>"),
+    Case("kmers query, counts", 40 * K, "reads", "kmers query <genome=1000000.counts> <reads>"),
+    Case("kmers query, set, one long query", 2 * M, "bases", "kmers query <genome=1000000.set> <long>"),
+    Case("kmers dump", 500 * K, "bases", "kmers dump <genome.counts>"),
+    Case("kmers histo", 500 * K, "bases", "kmers histo <genome.counts>"),
     *(
-        Case(f"kmers {operation}", M, "bases", f"kmers {operation} <genome.set> <relative.set>")
+        Case(f"kmers {operation}", 500 * K, "bases", f"kmers {operation} <genome.set> <relative.set>")
         for operation in ("union", "intersect", "diff", "symdiff")
     ),
-    Case("words build", 100 * K, "words", "words build <words>"),
-    Case("words build --kind permuterm", 100 * K, "words", "words build --kind permuterm <words>"),
-    Case("words build --kind circular", 2 * M, "bases", "words build --kind circular <genome>"),
-    Case("words find", 100 * K, "words", "words find <words.permuterm> *a*"),
+    Case("words build", 40 * K, "words", "words build <words>"),
+    Case("words build --kind permuterm", 40 * K, "words", "words build --kind permuterm <words>"),
+    Case("words build --kind circular", 500 * K, "bases", "words build --kind circular <genome>"),
+    Case("words find", 40 * K, "words", "words find <words.permuterm> *a*"),
     Case("superstring", 20 * K, "reads", "superstring <covering>"),
-    Case("repeats", 4 * M, "bases", "repeats <genome>"),
-    Case("repeats, tiny records", 100 * K, "records", "repeats <tiny>"),
-    Case("overlaps", 100 * K, "reads", "overlaps <covering>"),
+    Case("repeats", 2 * M, "bases", "repeats <genome>"),
+    Case("repeats, tiny records", 40 * K, "records", "repeats <tiny>"),
+    Case("overlaps", 40 * K, "reads", "overlaps <covering>"),
     Case("lcs -k 0", 20 * K, "reads", "lcs -k 0 --support 2 <covering>"),
-    Case("lcs -k 2", 300, "reads", "lcs -k 2 --support 30 <covering>"),
-    Case("compress", 4 * M, "bases", "compress <genome>"),
-    Case("compress, text", 2 * M, "symbols", "compress <text>"),
-    Case("compress, tiny records", 100 * K, "records", "compress <tiny>"),
+    Case("lcs -k 2", 300, "reads", "lcs -k 2 --support 3 <covering>"),
+    Case("compress", 2 * M, "bases", "compress <genome>"),
+    Case("compress, text", M, "symbols", "compress <text>"),
+    Case("compress, tiny records", 40 * K, "records", "compress <tiny>"),
     Case("compress, many files", K, "files", "compress <files>"),
-    Case("decompress", 100 * K, "records", "decompress <tiny.archive>"),
+    Case("decompress", 40 * K, "records", "decompress <tiny.archive>"),
+    Case("pages pack", 5, "pages", "pages pack <book>"),
+    Case("pages render", 5, "pages", "pages render <book.pages> -o drawn.pdf"),
+    Case("pages search", 5, "pages", "pages search <book.pages> a"),
 ]
 
 
@@ -188,26 +215,30 @@ def arguments(word: str, size: int) -> list[str]:
     return [file(word[1:-1], size) if word.startswith("<") else word]
 
 
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def measure(words: list[str]) -> tuple[float, int]:
     """CPU seconds and peak bytes."""
-    before = os.times()
+    before = children_seconds()
     command = [*STOPWATCH, "output", str(SECONDS_AT_MOST), *SUTURA, *words]
     status, _, peak = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.split()
     if int(status):
-        sys.exit(f"sutura {' '.join(words[:6])} ended with {int(status)}")
-    after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system, int(
-        peak
-    )
+        raise ChildProcessError(f"ended with {int(status)}")
+    return children_seconds() - before, int(peak)
 
 
-def row(case: Case, start: float) -> str:
-    (short, low), (long, high) = (
+def row(case: Case) -> str:
+    (start, _), (short, low), (long, high) = (
         measure([*(one for word in case.command.split() for one in arguments(word, size)), "-t1"])
-        for size in (case.size, 10 * case.size)
+        for size in (case.size // 100 or 1, case.size, 10 * case.size)
     )
-    seconds = " | ".join(f"{max(0, taken - start):.2f}" for taken in (short, long))
-    return f"| {case.label} | {case.size:,} {case.unit} | {seconds} | {low >> 20} | {high >> 20} |"
+    short, long = max(0, short - start), max(0, long - start)
+    growth = f"{long / short:.0f}" if short >= LEAST_SECONDS else ""
+    cells = case.label, f"{case.size:,} {case.unit}", f"{short:.2f}", f"{long:.2f}", growth
+    return f"| {' | '.join(cells)} | {low >> 20} | {high >> 20} |"
 
 
 def main() -> None:
@@ -216,12 +247,14 @@ def main() -> None:
     )
     parser.add_argument("words", metavar="WORD", nargs="*", default=[""])
     wanted = parser.parse_args().words
-    print("| case | size | seconds | at 10x | MiB | at 10x |\n|---|--:|--:|--:|--:|--:|")
+    print("| case | size | seconds | at 10x | growth | MiB | at 10x |\n|---|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        start = min(measure(["--version"])[0] for _ in range(3))
         for case in CASES:
             if any(word in case.label for word in wanted):
-                print(row(case, start), flush=True)
+                try:
+                    print(row(case), flush=True)
+                except (ChildProcessError, subprocess.CalledProcessError) as error:
+                    print(f"| {case.label} | FAILED: {error} |", flush=True)
 
 
 if __name__ == "__main__":
