@@ -10,14 +10,14 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from sutura import _memory
-from sutura._errors import ArgumentError, ClusterError, Error, MissingExtraError, warn
+from sutura._errors import ArgumentError, ClusterError, Error, missing_extra, warn
 from sutura._native import Runner, __version__
 
 try:
     import dask.config
     import distributed
 except ImportError:
-    raise MissingExtraError("a cluster needs Dask; install sutura with its extra `cluster`") from None
+    raise missing_extra("cluster", "a cluster needs Dask") from None
 
 T = TypeVar("T")
 

@@ -114,6 +114,11 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=level)
 
 
+def missing_extra(extra: str, need: str) -> MissingExtraError:
+    """The error for a package that `extra` brings. `need` says what needs which."""
+    return MissingExtraError(f'{need}; get sutura with its extra `{extra}`: pip install "sutura[{extra}]"')
+
+
 def file_error(file: str, number: int | None, kind: str = "", cause: str = "") -> FileError:
     """The exception for a system error, known by its errno or by Rust's name for its kind."""
     number = number or _ERRNO_OF_RUST_KIND.get(kind)

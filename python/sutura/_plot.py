@@ -4,13 +4,13 @@ import io
 import warnings
 from pathlib import PurePath
 
-from sutura._errors import ArgumentError, MissingExtraError
+from sutura._errors import ArgumentError, missing_extra
 
 try:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 except ImportError:
-    raise MissingExtraError("a plot needs matplotlib; install sutura with its extra `plot`") from None
+    raise missing_extra("plot", "a plot needs matplotlib") from None
 
 # These stay apart for colour-blind readers.
 BLUE, VERMILION = "#0072b2", "#d55e00"

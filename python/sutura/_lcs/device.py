@@ -6,16 +6,14 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from sutura._errors import DeviceError, MissingExtraError
+from sutura._errors import DeviceError, missing_extra
 
 _DRIVER = "your GPU's OpenCL driver, or pocl-opencl-icd to run on the processor"
 
 try:
     import pyopencl
 except ImportError:
-    raise MissingExtraError(
-        f"OpenCL needs pyopencl; install sutura with its extra `gpu`, and {_DRIVER}"
-    ) from None
+    raise missing_extra("gpu", f"OpenCL needs pyopencl and {_DRIVER}") from None
 
 cl: Any = pyopencl
 _GROUP_ITEMS = 64

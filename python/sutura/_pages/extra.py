@@ -1,15 +1,13 @@
 """The packages of the extra `pages`. Searching an archive needs none of them."""
 
-from sutura._errors import MissingExtraError
+from sutura._errors import missing_extra
 
 try:
     import pypdfium2
     import pypdfium2.raw as raw
     from PIL import Image, ImageFilter, ImageOps, UnidentifiedImageError, WebPImagePlugin
 except ImportError:
-    raise MissingExtraError(
-        "packing and drawing pages needs pypdfium2 and Pillow; install sutura with its extra `pages`"
-    ) from None
+    raise missing_extra("pages", "packing and drawing pages needs pypdfium2 and Pillow") from None
 
 __all__ = [
     "Image",
