@@ -11,7 +11,7 @@ from sutura._native.io import Output
 from sutura._progress import runner
 from sutura._sequences import FilePath, file_path
 
-_SPAN = re.compile(r"([\d,]*)(?:-([\d,]*))?", re.ASCII)
+_SPAN = re.compile(r"([\d,]{0,40})(?:-([\d,]{0,40}))?", re.ASCII)
 
 
 class Records(Protocol):
