@@ -136,6 +136,7 @@ impl Source for Reader {
             Err(Error::Format(cause)) => {
                 return Err(self.blame(self.parser.number, &self.parser.name, &cause));
             }
+            Err(Error::Memory(cause)) => return Err(Error::Memory(format!("{}: {cause}", self.file()))),
             parsed => parsed?,
         }
         if !self.is_text {

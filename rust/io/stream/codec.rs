@@ -1,5 +1,7 @@
 //! gzip, bgzip, bzip2, xz and zstd: any number of streams, one after another, each told by its content.
 
+use std::io;
+
 use zstd::stream::raw::{DParameter, Operation};
 
 use super::{Fill, Window};
@@ -152,6 +154,21 @@ impl Streams {
         Error::Format(format!("the {} data is {how}; copy or download the file again", self.codec.name()))
     }
 
+    /// A decoder asks for its window only once it has read the header, so a sound file can fail midway.
+    fn failed(&self, cause: &Cause) -> Error {
+        let lacks_memory = matches!(cause.downcast_ref(), Some(liblzma::stream::Error::Mem))
+            || cause
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::OutOfMemory);
+        if !lacks_memory {
+            return self.broken(format_args!("damaged ({cause})"));
+        }
+        let name = self.codec.name();
+        Error::Memory(format!(
+            "out of memory for the window of the {name} data; allow more, or unpack it first"
+        ))
+    }
+
     /// Starts on the next stream. Returns false at the end of the file.
     fn start_stream(&mut self, job: &Job) -> Result<bool> {
         // xz and tape blocks pad with zeros.
@@ -188,7 +205,7 @@ impl Fill for Streams {
                 return Ok(0);
             };
             let step = decoder.step(self.input.bytes(), out);
-            let step = step.map_err(|cause| self.broken(format_args!("damaged ({cause})")))?;
+            let step = step.map_err(|cause| self.failed(&cause))?;
             self.input.consume(step.consumed);
             if step.ended {
                 self.decoder = None;

@@ -54,8 +54,13 @@ impl Input {
         let mut mappable = plain.handle.try_clone().ok().filter(|_| plain.whole);
         let mut window = Window::new(Box::new(plain));
         let mut decoder_bytes = 0u64;
-        for _ in 0..MOST_CODECS {
+        for layers in 0.. {
             let Some(codec) = codec::Codec::of(window.peek(codec::SIGNATURE_BYTES, job)?) else { break };
+            if layers == MOST_CODECS {
+                return Err(Error::Format(format!(
+                    "{file}: is compressed more than {MOST_CODECS} times over; unpack it first"
+                )));
+            }
             let header = window.peek(codec::HEADER_BYTES, job)?;
             decoder_bytes = decoder_bytes.saturating_add(codec.window_bytes(header));
             let streams = Box::new(codec::Streams::new(window));
