@@ -96,6 +96,11 @@ pub(crate) fn out_of_memory(bytes: usize) -> Error {
     Error::Memory(format!("out of memory: the system refused {} MiB", bytes.div_ceil(1 << 20)))
 }
 
+/// Makes room for `more` items. A vector that grows by itself aborts the process if the system refuses.
+pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    items.try_reserve(more).map_err(|_| out_of_memory((items.len() + more).saturating_mul(size_of::<T>())))
+}
+
 /// Starts loading `items[index]` into the cache. An index out of range is harmless.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], index: usize) {

@@ -1,7 +1,7 @@
 //! Sorts and gathers lists of words.
 
 use super::Words;
-use crate::base::memory::prefetch;
+use crate::base::memory::{prefetch, reserve};
 use crate::strings::sort;
 use crate::{Job, Result};
 
@@ -47,7 +47,9 @@ pub fn sorted<'a>(words: &'a Words, job: &Job) -> Result<impl Iterator<Item = (u
 /// The labels of the distinct words in order, each word followed by 0, and how many labels each word shares
 /// with the one before.
 pub fn distinct_labels(words: Words, job: &Job) -> Result<(Vec<u8>, Vec<usize>)> {
-    let (mut labels, mut shares) = (Vec::with_capacity(words.symbols().len() + words.len()), Vec::new());
+    let (mut labels, mut shares) = (Vec::new(), Vec::new());
+    reserve(&mut labels, words.symbols().len() + words.len())?;
+    reserve(&mut shares, words.len())?;
     for (_, shared, word) in sorted(&words, job)? {
         job.check()?;
         if shares.is_empty() || shared < word.len() {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::{Graph, Link, Oriented};
-use crate::base::memory::prefetch;
+use crate::base::memory::{prefetch, reserve};
 use crate::io::lines::{Sink, push_column, send_if_many};
 use crate::io::sequences::Batch;
 use crate::suffix::AHEAD;
@@ -20,6 +20,7 @@ impl Graph<'_> {
         let names = segment_names(&self.reads.batch, job)?;
         let mut lines = b"H\tVN:Z:1.0\n".to_vec();
         for (name, (_, sequence)) in names.iter().zip(self.reads.batch.iter()) {
+            reserve(&mut lines, name.len() + sequence.len() + "S\t\t\n".len())?;
             for part in [b"S\t", &name[..], b"\t"] {
                 lines.extend_from_slice(part);
             }

@@ -29,7 +29,7 @@ pub struct Automaton {
     /// One more follows the last.
     states: Buffer<State>,
     /// The first state of each depth, and then the number of states.
-    levels: Vec<u32>,
+    levels: Buffer<u32>,
     /// Each string's last state.
     ends: Vec<u32>,
 }
@@ -65,7 +65,7 @@ impl Automaton {
     fn trie(sorted: &Sorted<'_>, job: &Job) -> Result<Self> {
         let longest = sorted.strings.iter().map(|string| string.len()).max().unwrap_or(0);
         // A string makes one state at each depth beyond what it shares. These are differences of such counts.
-        let mut next = vec![0u32; longest + 2];
+        let mut next = Buffer::<u32>::zeroed(longest + 2)?;
         for (string, &shared) in sorted.strings.iter().zip(&sorted.shared) {
             next[shared + 1] = next[shared + 1].wrapping_add(1);
             next[string.len() + 1] = next[string.len() + 1].wrapping_sub(1);
@@ -75,8 +75,9 @@ impl Automaton {
             width = width.wrapping_add(*slot);
             (*slot, total) = (total, total + width);
         }
-        let (levels, mut states) = (next.clone(), Buffer::<State>::zeroed(total as usize + 1)?);
-        let (slots, mut ends) = (&mut states[..], Vec::with_capacity(sorted.strings.len()));
+        let (levels, mut states) = (Buffer::copy_of(&next)?, Buffer::<State>::zeroed(total as usize + 1)?);
+        let (slots, next, mut ends) =
+            (&mut states[..], &mut next[..], Vec::with_capacity(sorted.strings.len()));
         (next[0], slots[0].link, slots[total as usize].link) = (1, 1, total);
         for (at, (string, &shared)) in sorted.strings.iter().zip(&sorted.shared).enumerate() {
             job.check()?;
