@@ -16,9 +16,8 @@ import pytest
 from PIL import Image
 
 import sutura
+from forged_pages import assemble, forged, opened, records, sections, use
 from printed_pages import needs_tesseract, pdf, selectable, stream, text
-from sutura._native import pages as native
-from sutura._native.io import Container
 from sutura.cli import main
 
 STORED = Path(__file__).parent / "files" / "v1" / "pages.sut"
@@ -127,16 +126,11 @@ def test_the_first_format_still_opens():
     assert all(size for _, size in archive._store.container.sections)
 
 
-def sections(path):
-    container = Container.open(path)
-    return {name: native.part(container, name, 0, size) for name, size in container.sections}
-
-
 def test_one_page_decodes_without_the_others(tmp_path):
-    parts, limits = sections(STORED), sutura.open(STORED)._store._limits
+    parts, limits = sections(STORED.read_bytes()), sutura.open(STORED)._store._limits
     for name in "text", "layout", "pictures":
         parts[name] = b"\xff" * limits[name][1] + parts[name][limits[name][1] :]
-    (tmp_path / "x.sut").write_bytes(native.assemble("pages", list(parts.items())))
+    (tmp_path / "x.sut").write_bytes(assemble(parts))
     archive = sutura.open(tmp_path / "x.sut")
     assert (archive.image(2) == sutura.open(STORED).image(2)).all()
     with pytest.raises(sutura.FormatError, match="damaged: section text"):
@@ -144,17 +138,39 @@ def test_one_page_decodes_without_the_others(tmp_path):
 
 
 def test_damage_under_valid_checksums_gives_an_error_or_a_page(tmp_path):
-    rng, whole, refused = random.Random(1), sections(STORED), 0
+    rng, whole, refused = random.Random(1), sections(STORED.read_bytes()), 0
     for name in list(whole) * 5:
         damaged = bytearray(whole[name])
         damaged[rng.randrange(len(damaged))] ^= 1 << rng.randrange(8)
-        data = native.assemble("pages", list((whole | {name: bytes(damaged)}).items()))
+        data = assemble(whole | {name: bytes(damaged)})
         try:
-            archive = sutura.PageArchive._from_container(Container.from_bytes(data))
+            archive = opened(data)
             archive.search("a"), archive.words(1), archive.render(tmp_path / "x.pdf", highlight="a-")
         except sutura.FormatError as error:
             refused += "damaged" in str(error)
     assert refused > 15
+
+
+def test_any_value_in_any_field_gives_an_error_or_a_page(tmp_path):
+    rng, data = random.Random(1), STORED.read_bytes()
+    assert forged(data) == data
+    fields = [(*key, field) for key, (_, found) in records(data).items() for field in range(len(found))]
+    values = [0, 1, -1, 3, 256, 0xD800, 0x110000, 2**31 - 1, 1 - 2**31]
+    edits = [(*field, rng.choice([None, 0, 5]), rng.choice(values)) for field in rng.sample(fields, 25)]
+    errors = [error for edit in edits for error in use(forged(data, edit), tmp_path / "x.pdf")]
+    assert errors and all("forged.sut" in str(error) for error in errors)
+
+
+def test_a_few_bytes_cannot_ask_for_millions_of_pixels():
+    sides = [("pictures.bitmaps", 0, field, None, 9000) for field in (1, 2)]
+    with pytest.raises(sutura.FormatError, match=r"section pictures\.bitmaps"):
+        opened(forged(STORED.read_bytes(), *sides)).image(2)
+
+
+def test_a_page_that_takes_next_to_no_bits_is_padded_and_opens(tmp_path):
+    (tmp_path / "a.pdf").write_bytes(pdf(text(*["a" * 400] * 40, y=780), size=(3000, 800)))
+    archive = sutura.PageArchive.build(tmp_path / "a.pdf")
+    assert archive._store._bytes("text", 0).endswith(bytes(50)) and archive.text(1).count("a") == 16000
 
 
 @needs_tesseract

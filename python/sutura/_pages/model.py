@@ -15,6 +15,8 @@ Box: TypeAlias = tuple[float, float, float, float]
 
 POINTS_AN_INCH = 72
 MOST_PIXELS = 100_000_000
+# Of all the pictures on a page together.
+MOST_PAGE_PIXELS = 2 * MOST_PIXELS
 # Of glyphs, marks or points of rules on a page, and of the rows of any table.
 MOST_ITEMS = 1 << 22
 LONGEST_SIDE = 200_000

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from sutura._pages.arrays import Ints, rounded
-from sutura._pages.model import RULE_UNIT, Artwork, Pen, Picture, Rule
-from sutura._pages.stored.records import Reader, Writer, ensure, within
+from sutura._pages.model import MOST_PAGE_PIXELS, RULE_UNIT, Artwork, Pen, Picture, Rule
+from sutura._pages.stored.records import PIXELS_A_VALUE, Reader, Writer, ensure, within
 from sutura._pages.stored.shapes import put_paths, take_paths
 
 DPI_UNIT = 100
@@ -23,6 +23,7 @@ def put(record: Writer, artwork: Artwork) -> None:
     for picture in artwork.pictures:
         record.column(rounded(np.array(picture.box) * RULE_UNIT))
         record.blob(picture.webp)
+    record.charge(picture_pixels(artwork) // PIXELS_A_VALUE)
     record.number(len(artwork.marks))
     if len(artwork.marks):
         record.number(round(artwork.dpi * DPI_UNIT))
@@ -43,9 +44,12 @@ def take(record: Reader, pen_count: int, bitmaps: range) -> Artwork:
     if count := record.number():
         pens = within(record.column(count), 0, pen_count).tolist()
         artwork.rules = [Rule(*rule) for rule in zip(pens, take_paths(record, count), strict=True)]
+    pixels = 0
     for _ in range(record.number()):
         left, top, right, bottom = (record.column(4) / RULE_UNIT).tolist()
-        artwork.pictures.append(Picture((left, top, right, bottom), record.blob()))
+        artwork.pictures.append(Picture((left, top, right, bottom), webp := record.blob()))
+        ensure((pixels := pixels + _webp_pixels(webp)) <= MOST_PAGE_PIXELS)
+    record.charge(pixels // PIXELS_A_VALUE)
     if count := record.number():
         artwork.dpi = record.number(1 << 32) / DPI_UNIT
         ensure(artwork.dpi)
@@ -58,6 +62,20 @@ def take(record: Reader, pen_count: int, bitmaps: range) -> Artwork:
             [used[shapes], x, y, within(record.column(count, shapes), 0, 1 << 32)], axis=1
         )
     return artwork
+
+
+def picture_pixels(artwork: Artwork) -> int:
+    return sum(_webp_pixels(picture.webp) for picture in artwork.pictures)
+
+
+def _webp_pixels(webp: bytes) -> int:
+    """From the header of a lossless or a lossy picture."""
+    ensure(webp[:4] == b"RIFF" and webp[8:16] in (b"WEBPVP8L", b"WEBPVP8 ") and len(webp) >= 26)
+    if webp[15:16] == b"L":
+        sides = int.from_bytes(webp[21:25], "little")
+        return ((sides & 0x3FFF) + 1) * ((sides >> 14 & 0x3FFF) + 1)
+    sides = int.from_bytes(webp[26:30], "little")
+    return (sides & 0x3FFF) * (sides >> 16 & 0x3FFF)
 
 
 def _mark_hints(shapes: Ints) -> list[Ints]:

@@ -18,7 +18,7 @@ from sutura._pages.arrays import Ints, bounds
 from sutura._pages.model import LONGEST_SIDE, MOST_ITEMS, RULE_UNIT, Artwork, Lettering, Shape
 from sutura._pages.stored import artwork, layout, spelling
 from sutura._pages.stored.fonts import Fonts
-from sutura._pages.stored.records import DamageError, Reader, ensure, within
+from sutura._pages.stored.records import VALUES_A_BYTE, DamageError, Reader, ensure, within
 from sutura._pages.stored.shapes import take_bitmaps, take_paths
 
 KIND = "pages"
@@ -73,6 +73,8 @@ class Store:
         with self.checking("index"):
             ensure(index.alphabet == "text" and len(index) == len(self.sides))
             within(index.lengths, 0, 8 * MOST_ITEMS)
+            # The text record has a value for each code point, of up to four bytes.
+            ensure((index.lengths <= 4 * VALUES_A_BYTE * np.diff(self._limits["text"])).all())
         return index
 
     @cached_property

@@ -10,6 +10,10 @@ from sutura._native.coding import BoxCode
 from sutura._pages.arrays import Floats, Ints, bounds, code_points, ints
 from sutura._pages.model import MOST_ITEMS
 
+# What is regular takes next to no bits, so a few forged bytes could ask for minutes and gigabytes. A record
+# is therefore padded to a byte for this many values, or pixels.
+VALUES_A_BYTE, PIXELS_A_VALUE = 256, 64
+
 
 class DamageError(Exception):
     """A record contradicts itself. Whoever knows the file's name makes a `FormatError` of this."""
@@ -28,21 +32,28 @@ def within(values: Ints, least: int, limit: int) -> Ints:
 
 class Writer:
     def __init__(self) -> None:
-        self.data = bytearray()
+        self._data, self._values = bytearray(), 0
+
+    def charge(self, values: int) -> None:
+        self._values += values
+
+    def finish(self) -> bytes:
+        return bytes(self._data).ljust(-(-self._values // VALUES_A_BYTE), b"\0")
 
     def number(self, number: int) -> None:
         while number >= 0x80:
-            self.data.append(number & 0x7F | 0x80)
+            self._data.append(number & 0x7F | 0x80)
             number >>= 7
-        self.data.append(number)
+        self._data.append(number)
 
     def blob(self, data: bytes) -> None:
         self.number(len(data))
-        self.data += data
+        self._data += data
 
     def column(self, values: ArrayLike, *hints: ArrayLike) -> None:
         """Its length is not stored. A hint is a column that the reader will have by then."""
-        self.blob(native.encode_column(ints(values), [ints(hint) for hint in hints]))
+        self.charge(len(column := ints(values)))
+        self.blob(native.encode_column(column, [ints(hint) for hint in hints]))
 
     def table(self, rows: Sequence[Sequence[int]] | Ints, width: int) -> None:
         """Each column has the one before it as its hint."""
@@ -58,7 +69,15 @@ class Writer:
 
 class Reader:
     def __init__(self, data: bytes) -> None:
-        self._data, self._at = data, 0
+        self._data, self._at, self._values = data, 0, 0
+
+    def charge(self, values: int) -> None:
+        """Comes before the work, which must be in proportion to the record's size."""
+        self.expect(values)
+        self._values += values
+
+    def expect(self, values: int) -> None:
+        ensure(self._values + values <= VALUES_A_BYTE * len(self._data))
 
     def number(self, limit: int = MOST_ITEMS + 1) -> int:
         number = 0
@@ -78,12 +97,14 @@ class Reader:
 
     def column(self, count: int, *hints: ArrayLike) -> Ints:
         ensure(count <= 2 * MOST_ITEMS + 1)
+        self.charge(int(count))
         return native.decode_column(self.blob(), count, [ints(hint) for hint in hints])
 
     def sizes(self, count: int, *hints: ArrayLike, least: int = 0) -> Ints:
-        """A column of the sizes of groups, as their bounds."""
+        """A column of the sizes of groups, as their bounds. Each item has a value in the record."""
         limits = bounds(within(self.column(count, *hints), least, MOST_ITEMS + 1))
         ensure(limits[-1] <= MOST_ITEMS)
+        self.expect(int(limits[-1]))
         return limits
 
     def table(self, width: int) -> Ints:
@@ -104,7 +125,7 @@ class Reader:
         return numbers.reshape(-1, 4)
 
     def end(self) -> None:
-        ensure(self._at == len(self._data))
+        ensure(self._data[self._at :] == bytes(max(-(-self._values // VALUES_A_BYTE) - self._at, 0)))
 
 
 def cut_text(points: Ints, limits: Ints) -> list[str]:

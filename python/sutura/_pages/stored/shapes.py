@@ -8,7 +8,7 @@ import numpy as np
 from sutura._native import pages as native
 from sutura._pages.arrays import Ints, bounds, ints, owners, previous
 from sutura._pages.model import MOST_PIXELS, Bitmap, Outline, Step
-from sutura._pages.stored.records import Reader, Writer, ensure, within
+from sutura._pages.stored.records import PIXELS_A_VALUE, Reader, Writer, ensure, within
 
 _KINDS = 9 * len(Step)
 
@@ -65,6 +65,7 @@ def _hints(kinds: Ints, across: Ints) -> list[Ints]:
 def put_bitmaps(record: Writer, bitmaps: Sequence[Bitmap]) -> None:
     sizes = [(bitmap.width, bitmap.height) for bitmap in bitmaps]
     record.table(sizes, 2)
+    record.charge(sum(width * height for width, height in sizes) // PIXELS_A_VALUE)
     record.blob(native.encode_bitmaps(np.concatenate([bitmap.ink.ravel() for bitmap in bitmaps]), sizes))
 
 
@@ -72,5 +73,6 @@ def take_bitmaps(record: Reader, count: int) -> list[Bitmap]:
     sizes = [(width, height) for width, height in within(record.table(2), 1, MOST_PIXELS + 1).tolist()]
     areas = [width * height for width, height in sizes]
     ensure(len(sizes) == count and sum(areas) <= MOST_PIXELS)
+    record.charge(sum(areas) // PIXELS_A_VALUE)
     pixels = np.split(native.decode_bitmaps(record.blob(), sizes), bounds(areas)[1:-1])
     return [Bitmap.of(ink.reshape(height, width)) for ink, (width, height) in zip(pixels, sizes, strict=True)]

@@ -62,6 +62,7 @@ def take(record: Reader, whole: str, fonts: Fonts) -> Spelling:
     points = code_points(whole)
     counts = within(record.column(len(points) + 1, *_start_hints(points)) + 1, 0, 1 << 23)
     ensure(counts.sum() <= 1 << 23 and (counts[0] or not whole))
+    record.expect(int(counts.sum()) - len(points))
     limits = np.append(owners(bounds(counts)), len(points))
     leads = _leads(points, limits)
     is_end = leads == _SPACE

@@ -13,7 +13,17 @@ from sutura._native import pages as native
 from sutura._native.coding import BoxCode
 from sutura._pages.arrays import Ints, ints, rounded
 from sutura._pages.folding import fold
-from sutura._pages.model import MOST_ITEMS, MOST_PIXELS, NO_SHAPE, RULE_UNIT, Outline, Page, Typecase, turned
+from sutura._pages.model import (
+    MOST_ITEMS,
+    MOST_PAGE_PIXELS,
+    MOST_PIXELS,
+    NO_SHAPE,
+    RULE_UNIT,
+    Outline,
+    Page,
+    Typecase,
+    turned,
+)
 from sutura._pages.stored import artwork, layout, spelling
 from sutura._pages.stored.fonts import Fonts
 from sutura._pages.stored.reading import KIND, PAGE_SECTIONS, SHAPE_SECTIONS
@@ -52,7 +62,7 @@ def write(pages: list[Page], case: Typecase, sources: list[tuple[str, int]], thr
     directory.strings([name for name, _ in sources])
     directory.table(rounded(np.array([(page.width, page.height) for page in pages]) * RULE_UNIT), 2)
     for name in PAGE_SECTIONS:
-        directory.column([len(record.data) for record in records[name]])
+        directory.column([len(record.finish()) for record in records[name]])
     for name, shelf in zip(SHAPE_SECTIONS, shelves, strict=True):
         bundles = _bundles(shelf)
         put: Callable[[Writer, Any], None] = put_paths if name == SHAPE_SECTIONS[0] else put_bitmaps
@@ -60,7 +70,10 @@ def write(pages: list[Page], case: Typecase, sources: list[tuple[str, int]], thr
         for record, bundle in zip(records[name], bundles, strict=True):
             put(record, bundle)
         directory.table(
-            [(len(bundle), len(record.data)) for record, bundle in zip(records[name], bundles, strict=True)],
+            [
+                (len(bundle), len(record.finish()))
+                for record, bundle in zip(records[name], bundles, strict=True)
+            ],
             2,
         )
     artwork.put_pens(directory, case.pens.items)
@@ -70,8 +83,8 @@ def write(pages: list[Page], case: Typecase, sources: list[tuple[str, int]], thr
     index = Index.from_sequences(
         [("", text) for text in texts], alphabet="text", kind="runs", threads=threads
     )
-    sections = {"directory": bytes(directory.data), "fonts": bytes(shared.data), "layout.code": code.tables()}
-    sections |= {name: b"".join(record.data for record in written) for name, written in records.items()}
+    sections = {"directory": directory.finish(), "fonts": shared.finish(), "layout.code": code.tables()}
+    sections |= {name: b"".join(record.finish() for record in written) for name, written in records.items()}
     # It has seven or eight bits for a letter, however rare, so a quarter of it is slack.
     sections["index"] = zlib.compress(index._native.to_bytes(runner(threads, "Storing the index")), 9)
     return native.assemble(KIND, list(sections.items()))
@@ -143,6 +156,10 @@ def _check_counts(pages: list[Page], fonts: Fonts, shelves: list[list[Any]]) -> 
     for number, page in enumerate(pages, 1):
         if max(len(page.lettering.glyphs), len(page.artwork.marks)) > MOST_ITEMS // 4:
             raise ArgumentError(f"page {number} has over {MOST_ITEMS // 4:,} letters or marks; leave it out")
+        if artwork.picture_pixels(page.artwork) > MOST_PAGE_PIXELS:
+            raise ArgumentError(
+                f"page {number} has over {MOST_PAGE_PIXELS:,} pixels of pictures; leave it out"
+            )
 
 
 def _bundles(shapes: list[Any]) -> list[list[Any]]:
