@@ -17,6 +17,10 @@ pub trait Cpu: Copy + Send + Sync + sealed::Sealed {
     /// The position of the one that has `rank` ones below it in `word`, which must hold that many.
     fn select(self, word: u64, rank: u32) -> u32;
 
+    /// Whether [`deposit`](Self::deposit) is one quick instruction.
+    #[doc(hidden)]
+    fn deposits_at_once(self) -> bool;
+
     /// The proof that AVX2 intrinsics may be called, if they may. Known at compile time.
     #[cfg(target_arch = "x86_64")]
     #[doc(hidden)]
@@ -95,6 +99,11 @@ impl Cpu for Portable {
         shift + u32::from(ONES_OF_BYTE[usize::from((word >> shift) as u8)][within as usize])
     }
 
+    #[inline(always)]
+    fn deposits_at_once(self) -> bool {
+        false
+    }
+
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn avx2(self) -> Option<Avx2> {
@@ -113,6 +122,10 @@ pub struct Avx2 {
 
 const UNKNOWN: u8 = 0;
 const PORTABLE: u8 = 1;
+#[cfg(target_arch = "x86_64")]
+const AVX2: u8 = 2;
+#[cfg(target_arch = "x86_64")]
+const AVX2_WITHOUT_PDEP: u8 = 3;
 static CHOICE: AtomicU8 = AtomicU8::new(UNKNOWN);
 
 #[cfg(target_arch = "x86_64")]
@@ -120,9 +133,6 @@ impl Avx2 {
     /// The proof, unless the processor lacks an instruction or the portable path is forced.
     #[inline]
     pub fn detect() -> Option<Self> {
-        const AVX2: u8 = 2;
-        const AVX2_WITHOUT_PDEP: u8 = 3;
-
         #[cold]
         fn choose() -> u8 {
             let usable = is_x86_feature_detected!("popcnt")
@@ -188,6 +198,11 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
+    fn deposits_at_once(self) -> bool {
+        !self.avoids_pdep
+    }
+
+    #[inline(always)]
     fn avx2(self) -> Option<Avx2> {
         Some(self)
     }
@@ -243,13 +258,27 @@ pub fn on_each_path(mut test: impl FnMut()) {
     }
 }
 
+/// Like [`on_each_path`], and then with PDEP if it was avoided, and without if it was not.
+#[cfg(test)]
+pub(crate) fn with_and_without_pdep(mut test: impl FnMut()) {
+    on_each_path(|| {
+        test();
+        #[cfg(target_arch = "x86_64")]
+        if let Some(best) = Avx2::detect().filter(|_| is_x86_feature_detected!("pclmulqdq")) {
+            CHOICE.store(if best.avoids_pdep { AVX2 } else { AVX2_WITHOUT_PDEP }, Relaxed);
+            test();
+            CHOICE.store(UNKNOWN, Relaxed);
+        }
+    });
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn bit_operations_match_a_loop_over_bits() {
-        on_each_path(|| {
+        with_and_without_pdep(|| {
             let mut rng = fastrand::Rng::with_seed(1);
             for round in 0..3000 {
                 let (bits, a, b) = (rng.u64(..), rng.u64(..), rng.u64(..));

@@ -13,6 +13,8 @@ use crate::base::Array;
 use crate::base::cpu::{Cpu, low_bits};
 use crate::base::memory::{Buffer, prefetch};
 use crate::io::container::{Container, Store, Writer};
+use crate::succinct::bits::window;
+use crate::succinct::weave;
 use crate::{Job, Result, with_cpu};
 
 const BLOCK_ROWS: usize = 128;
@@ -132,9 +134,7 @@ impl DnaBlocks {
     #[inline(always)]
     pub fn planes_from(&self, row: usize) -> Planes {
         let (low, high) = (self.planes(row / 64), self.planes(row / 64 + 1));
-        let join =
-            |plane: usize| ((u128::from(high[plane]) << 64 | u128::from(low[plane])) >> (row % 64)) as u64;
-        [join(0), join(1), join(2)]
+        [window(low[0], high[0], row), window(low[1], high[1], row), window(low[2], high[2], row)]
     }
 
     /// Bit `i` tells whether row `row + i` holds `symbol`.
@@ -263,15 +263,16 @@ impl Dense for DnaBlocks {
         };
         let before: Vec<Counts> = (0..=rows / CHUNK).map(counts_before).collect();
         Self::count(rows, Buffer::zeroed(rows / BLOCK_ROWS + 1)?, &before, job, |chunk, blocks| {
-            let (mut in_first, mut in_second) = order.taken_before(chunk);
-            with_cpu!(|cpu| for (word, &from_second) in order.chunk(chunk).iter().enumerate() {
-                let (a, b) = (first.planes_from(in_first), second.planes_from(in_second));
-                for (plane, merged) in blocks[word / 2].halves[word % 2].iter_mut().enumerate() {
-                    *merged = cpu.deposit(a[plane], !from_second) | cpu.deposit(b[plane], from_second);
-                }
-                in_second += from_second.count_ones() as usize;
-                in_first += from_second.count_zeros() as usize;
-            });
+            let (in_first, in_second) = order.taken_before(chunk);
+            with_cpu!(|cpu| weave(
+                cpu,
+                order.chunk(chunk),
+                #[inline(always)]
+                |taken| first.planes_from(in_first + taken),
+                #[inline(always)]
+                |taken| second.planes_from(in_second + taken),
+                |word, planes| blocks[word / 2].halves[word % 2] = planes
+            ));
         })
     }
 }

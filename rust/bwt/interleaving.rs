@@ -66,15 +66,31 @@ impl Interleaving {
         Ok(Self { rows, bits, seconds_before })
     }
 
-    /// From the merged rows of the second input, in ascending order.
-    pub fn from_second_rows(seconds: &[u64], rows: usize, job: &Job) -> Result<Self> {
-        let before = |chunk: usize| seconds.partition_point(|&row| row < (chunk * CHUNK) as u64);
+    /// From the second input's `seconds` merged rows. `rows_from(n)` lists them in order, but for the first n.
+    pub fn from_second_rows<I: Iterator<Item = usize>>(
+        seconds: usize,
+        rows_from: impl Fn(usize) -> I + Sync,
+        rows: usize,
+        job: &Job,
+    ) -> Result<Self> {
+        let before = |chunk: usize| {
+            let (mut low, mut high) = (0, seconds);
+            while low < high {
+                let middle = low.midpoint(high);
+                if rows_from(middle).next() < Some(chunk * CHUNK) { low = middle + 1 } else { high = middle }
+            }
+            low
+        };
         let seconds_before: Vec<usize> = (0..=rows.div_ceil(CHUNK)).map(before).collect();
         let mut bits = Buffer::<u64>::zeroed(rows.div_ceil(64))?;
         job.map(bits.chunks_mut(CHUNK_WORDS).zip(seconds_before.windows(2)), |(words, bounds)| {
-            for &row in &seconds[bounds[0]..bounds[1]] {
-                words[row as usize % CHUNK / 64] |= 1 << (row % 64);
-            }
+            // Keeping the word in a register spares each row the wait for the store before.
+            let (mut last, mut word) = (0, 0);
+            with_cpu!(|_| for row in rows_from(bounds[0]).take(bounds[1] - bounds[0]) {
+                word = word & u64::from(row / 64 == last).wrapping_neg() | 1 << (row % 64);
+                last = row / 64;
+                words[last % CHUNK_WORDS] = word;
+            });
             Ok(())
         })?;
         Ok(Self { rows, bits, seconds_before })
@@ -143,7 +159,14 @@ impl Interleaving {
         let mut bits = Buffer::<u64>::zeroed(kept.count_ones().div_ceil(64))?;
         let mut sink = BitSink { words: &mut bits, written: 0 };
         with_cpu!(|cpu| for (&from_second, &kept) in self.words().iter().zip(kept.words()) {
-            sink.push(cpu.extract(from_second, kept), kept.count_ones() as usize);
+            // Both are sparse in a build, so that few words have more than one such row.
+            let both = from_second & kept;
+            let bits = if cpu.deposits_at_once() || both & both.wrapping_sub(1) != 0 {
+                cpu.extract(from_second, kept)
+            } else {
+                u64::from(both != 0).wrapping_shl((kept & both.wrapping_sub(1)).count_ones())
+            };
+            sink.push(bits, kept.count_ones() as usize);
         });
         Self::new(bits, kept.count_ones(), job)
     }

@@ -11,6 +11,7 @@ use crate::base::cpu::{Cpu, low_bits};
 use crate::base::memory::{Buffer, prefetch};
 use crate::io::container::{Container, Store, Writer};
 use crate::succinct::bits::{ones, window};
+use crate::succinct::weave;
 use crate::{Job, Result, with_cpu};
 
 const BLOCK_ROWS: usize = 256;
@@ -98,15 +99,16 @@ impl TwoBits {
         let mut blocks = Buffer::<Block>::zeroed(order.rows() / BLOCK_ROWS + 1)?;
         let words = &mut blocks.as_flattened_mut()[..order.words().len()];
         job.map(words.chunks_mut(CHUNK / 64).enumerate(), |(chunk, words)| {
-            let (mut in_first, mut in_second) = order.taken_before(chunk);
-            with_cpu!(|cpu| for (merged, &from_second) in words.iter_mut().zip(order.chunk(chunk)) {
-                let (a, b) = (first.planes_from(in_first), second.planes_from(in_second));
-                for plane in 0..2 {
-                    merged[plane] = cpu.deposit(a[plane], !from_second) | cpu.deposit(b[plane], from_second);
-                }
-                in_second += from_second.count_ones() as usize;
-                in_first += from_second.count_zeros() as usize;
-            });
+            let (in_first, in_second) = order.taken_before(chunk);
+            with_cpu!(|cpu| weave(
+                cpu,
+                order.chunk(chunk),
+                #[inline(always)]
+                |taken| first.planes_from(in_first + taken),
+                #[inline(always)]
+                |taken| second.planes_from(in_second + taken),
+                |word, planes| words[word] = planes
+            ));
             Ok(())
         })?;
         let mut ends: Vec<usize> = first.ends.iter().copied().map(order.merged_row(false)).collect();

@@ -164,11 +164,17 @@ impl<'a> BitReader<'a> {
         Self { words, at }
     }
 
+    /// The 64 bits that follow the next `skipped`.
+    #[inline(always)]
+    pub fn peek(&self, skipped: usize) -> u64 {
+        let (word, at) = (|index: usize| self.words.get(index).copied().unwrap_or(0), self.at + skipped);
+        window(word(at / 64), word(at / 64 + 1), at)
+    }
+
     /// The next 64 bits, of which only `count` are consumed.
     #[inline(always)]
     pub fn advance(&mut self, count: u32) -> u64 {
-        let word = |index: usize| self.words.get(index).copied().unwrap_or(0);
-        let bits = window(word(self.at / 64), word(self.at / 64 + 1), self.at);
+        let bits = self.peek(0);
         self.at += count as usize;
         bits
     }
@@ -252,12 +258,18 @@ pub fn interleave(
 ) -> Result<()> {
     for (out, masks) in out.chunks_mut(WORDS_A_CHECK).zip(from_second.chunks(WORDS_A_CHECK)) {
         job.check()?;
-        with_cpu!(|cpu| {
-            for (word, &mask) in out.iter_mut().zip(masks) {
-                *word = cpu.deposit(first.advance(mask.count_zeros()), !mask)
-                    | cpu.deposit(second.advance(mask.count_ones()), mask);
-            }
-        });
+        let masks = &masks[..masks.len().min(out.len())];
+        with_cpu!(|cpu| super::weave(
+            cpu,
+            masks,
+            #[inline(always)]
+            |taken| [first.peek(taken)],
+            #[inline(always)]
+            |taken| [second.peek(taken)],
+            |word, [bits]| out[word] = bits
+        ));
+        let seconds = count_ones(masks, 64 * masks.len());
+        (first.at, second.at) = (first.at + 64 * masks.len() - seconds, second.at + seconds);
     }
     Ok(())
 }

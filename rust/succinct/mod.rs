@@ -15,6 +15,7 @@ mod perfect_hash;
 mod tests;
 mod wavelet;
 mod wavelet_tree;
+mod weave;
 
 pub use bit_vector::BitVector;
 pub(crate) use elias_fano::Marks;
@@ -24,3 +25,4 @@ pub(crate) use perfect_hash::Part;
 pub use perfect_hash::{Hashed, PerfectHash};
 pub use wavelet::{Symbol, WaveletMatrix};
 pub(crate) use wavelet_tree::{BATCH, WaveletTree, lanes};
+pub(crate) use weave::weave;

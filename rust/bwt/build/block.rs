@@ -5,16 +5,42 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::ties::LOOKAHEAD;
 use super::{Part, Strings};
-use crate::base::cpu::Cpu;
+use crate::base::cpu::{Cpu, low_bits};
 use crate::base::memory::{Buffer, prefetch};
 use crate::bwt::walk::{Guest, Host, Stretch, rank_suffixes, stretch_length};
 use crate::bwt::{Bwt, Code, Dense, Samples};
-use crate::succinct::bits::ones;
+use crate::succinct::bits::{self, ones};
 use crate::succinct::{BitVector, PackedBuilder, bits_for};
-use crate::suffix::Position;
 use crate::{Job, Result, with_cpu};
 
 const PIECE: usize = if cfg!(test) { 128 } else { 1 << 16 };
+const LOAD_MARK_BIT: u32 = 3;
+
+/// The parts of a suffix's sort entry, from the top: its key, its place in the block, and its load.
+///
+/// The load is whether it is sampled, above the symbol before it. Carrying that spares a cache miss later.
+/// A large alphabet has none, since it would leave a long text too few bits for the place.
+#[derive(Clone, Copy)]
+pub(super) struct Fields {
+    pub key_shift: u32,
+    place_shift: u32,
+}
+
+impl Fields {
+    pub fn load_bits(alphabet_size: usize) -> u32 {
+        if alphabet_size <= 1 << LOAD_MARK_BIT { LOAD_MARK_BIT + 1 } else { 0 }
+    }
+
+    #[inline(always)]
+    pub fn key(self, entry: u64) -> u64 {
+        entry >> self.key_shift
+    }
+
+    #[inline(always)]
+    pub fn place(self, entry: u64) -> usize {
+        ((entry & ((1 << self.key_shift) - 1)) >> self.place_shift) as usize
+    }
+}
 
 pub(super) struct Block<S> {
     /// The symbol before the block, the block, and some after it. End markers stand in outside the text.
@@ -64,14 +90,18 @@ impl<S: Code> Block<S> {
         &self.window[1..]
     }
 
-    /// The low bits of an entry, which hold its suffix's place in the block.
-    pub fn place_bits(&self) -> u32 {
-        bits_for(self.len().saturating_sub(1) as u64)
+    pub fn fields(&self) -> Fields {
+        let place_shift = Fields::load_bits(self.alphabet_size);
+        Fields { key_shift: place_shift + bits_for(self.len().saturating_sub(1) as u64), place_shift }
+    }
+
+    pub fn entries(&self) -> Entries<'_, S> {
+        Entries { window: &self.window, sampled: self.sampled.words(), fields: self.fields() }
     }
 
     /// Makes an entry for each suffix, given the rank of the one that follows the block.
     ///
-    /// The key above the place is rank plus first symbol. It orders suffixes as they sort, and equal keys
+    /// The key is rank plus first symbol. It orders suffixes as they sort, and equal keys
     /// mean equal first symbols, so the block's suffixes sort as those of its string of keys do.
     pub fn rank<B: Bwt>(
         &self,
@@ -86,50 +116,66 @@ impl<S: Code> Block<S> {
             Stretch { place, steps: length.min(place), rank }
         };
         let stretches: Vec<Stretch> = (1..=self.len()).rev().step_by(length).map(stretch).collect();
-        rank_suffixes(
-            host,
-            &Ranking { text: self.text(), entries, place_bits: self.place_bits() },
-            &stretches,
-            job,
-        )
+        rank_suffixes(host, &Ranking { block: self.entries(), entries }, &stretches, job)
     }
 
-    /// The BWT and samples of the block's suffixes, whose places are `sorted` under `mask`.
-    pub fn gather<B: Dense<Symbol = S>, P: Position>(
+    /// The BWT and samples of the block's suffixes, given the place of each row.
+    pub fn gather_places<B: Dense<Symbol = S>>(
         mut self,
-        sorted: &[P],
-        mask: usize,
+        place_at: impl Fn(usize) -> usize + Sync + Copy,
         job: &Job,
     ) -> Result<Part<B>> {
         const AHEAD: usize = 32;
-        let (mut symbols, mut marks) = (Buffer::zeroed(self.len())?, vec![0u64; self.len().div_ceil(64)]);
         // With its suffix's mark in a symbol's spare top bit, a row costs one cache miss.
-        let mark_bit = 8 * size_of::<S>() - 1;
+        let mark_bit = 8 * size_of::<S>() as u32 - 1;
         for place in ones(self.sampled.words()) {
             self.window[place] = S::truncate(self.window[place].number() as u64 | 1 << mark_bit);
         }
-        let window = &self.window[..];
-        let pieces = sorted.chunks(PIECE).zip(symbols.chunks_mut(PIECE)).zip(marks.chunks_mut(PIECE / 64));
-        let found = job.map(pieces, |((sorted, symbols), marks)| {
-            let place_at = |row: usize| sorted[row].to_usize() & mask;
+        let (window, last) = (&self.window[..], self.len().saturating_sub(1));
+        let load_at = move |row: usize| {
+            prefetch(window, place_at((row + AHEAD).min(last)));
+            window[place_at(row)].number() as u64
+        };
+        self.gather(place_at, load_at, mark_bit, job)
+    }
+
+    /// The same, given their sorted entries.
+    pub fn gather_entries<B: Dense<Symbol = S>>(self, sorted: &[u64], job: &Job) -> Result<Part<B>> {
+        let fields = self.fields();
+        let place_at = move |row| fields.place(sorted[row]);
+        if fields.place_shift == 0 {
+            return self.gather_places(place_at, job);
+        }
+        self.gather(place_at, |row| sorted[row], LOAD_MARK_BIT, job)
+    }
+
+    fn gather<B: Dense<Symbol = S>>(
+        &self,
+        place_at: impl Fn(usize) -> usize + Sync + Copy,
+        load_at: impl Fn(usize) -> u64 + Sync + Copy,
+        mark_bit: u32,
+        job: &Job,
+    ) -> Result<Part<B>> {
+        let (mut symbols, mut marks) = (Buffer::zeroed(self.len())?, vec![0u64; self.len().div_ceil(64)]);
+        let pieces = symbols.chunks_mut(PIECE).zip(marks.chunks_mut(PIECE / 64)).zip((0..).step_by(PIECE));
+        let found = job.map(pieces, |((symbols, marks), start)| {
             let (mut numbers, mut longest) = (Vec::new(), None);
             with_cpu!(|_| {
+                let (place_at, load_at, mark_bit) = (place_at, load_at, mark_bit);
                 for (word, (symbols, marks)) in symbols.chunks_mut(64).zip(marks.iter_mut()).enumerate() {
                     let mut marked = 0;
-                    for (symbol, row) in symbols.iter_mut().zip(64 * word..) {
-                        prefetch(window, place_at((row + AHEAD).min(sorted.len() - 1)));
-                        let place = place_at(row);
-                        let flagged = window[place].number() as u64;
-                        *symbol = S::truncate(flagged & !(1 << mark_bit));
-                        marked |= flagged >> mark_bit << (row % 64);
-                        if place == 0 {
+                    for (symbol, row) in symbols.iter_mut().zip(start + 64 * word..) {
+                        let load = load_at(row);
+                        *symbol = S::truncate(load & low_bits(mark_bit));
+                        marked |= (load >> mark_bit & 1) << (row % 64);
+                        if place_at(row) == 0 {
                             longest = Some(row);
                         }
                     }
                     *marks = marked;
                 }
                 for row in ones(marks) {
-                    let nth = self.sampled.rank1(place_at(row));
+                    let nth = self.sampled.rank1(place_at(start + row));
                     prefetch(&self.numbers, nth);
                     numbers.push(nth as u64);
                 }
@@ -144,27 +190,44 @@ impl<S: Code> Block<S> {
             Ok(Samples { marks: BitVector::from_words(marks.into(), self.len()), numbers: numbers.finish() })
         };
         let (samples, bwt) = job.join(pack_samples, || B::from_symbols(&symbols, self.alphabet_size, job))?;
-        let longest = found.iter().enumerate().find_map(|(piece, &(_, row))| Some(piece * PIECE + row?));
+        let longest = found.iter().find_map(|&(_, row)| row);
         Ok(Part { bwt, samples, longest: longest.unwrap_or(0) })
     }
 }
 
+/// What the block's entries are made from.
+#[derive(Clone, Copy)]
+pub(super) struct Entries<'a, S> {
+    window: &'a [S],
+    sampled: &'a [u64],
+    fields: Fields,
+}
+
+impl<S: Code> Entries<'_, S> {
+    #[inline(always)]
+    pub fn make(self, key: u64, place: usize) -> u64 {
+        let Fields { key_shift, place_shift } = self.fields;
+        let load =
+            u64::from(bits::get(self.sampled, place)) << LOAD_MARK_BIT | self.window[place].number() as u64;
+        key << key_shift | (place as u64) << place_shift | load & ((1 << place_shift) - 1)
+    }
+}
+
 struct Ranking<'a, S> {
-    text: &'a [S],
+    block: Entries<'a, S>,
     entries: &'a [AtomicU64],
-    place_bits: u32,
 }
 
 impl<S: Code> Guest for Ranking<'_, S> {
     #[inline(always)]
     fn step(&self, _: impl Cpu, place: usize) -> (usize, usize) {
-        (self.text[place - 1].number(), place - 1)
+        (self.block.window[place].number(), place - 1)
     }
 
     #[inline(always)]
     fn prefetch(&self, place: usize, rank: Option<usize>) {
         // The hardware does not follow this many streams.
-        prefetch(self.text, place.wrapping_sub(32));
+        prefetch(self.block.window, place.wrapping_sub(32));
         if rank.is_some() {
             prefetch(self.entries, place.wrapping_sub(8));
         }
@@ -172,7 +235,7 @@ impl<S: Code> Guest for Ranking<'_, S> {
 
     #[inline(always)]
     fn settle(&self, place: usize, rank: usize) {
-        let key = rank + self.text[place].number();
-        self.entries[place].store((key << self.place_bits | place) as u64, Relaxed);
+        let key = rank + self.block.window[place + 1].number();
+        self.entries[place].store(self.block.make(key as u64, place), Relaxed);
     }
 }

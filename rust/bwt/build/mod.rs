@@ -11,7 +11,7 @@ mod ties;
 
 use std::ops::Range;
 
-use self::block::Block;
+use self::block::{Block, Fields};
 use super::walk::Host;
 use super::{Dense, Interleaving, Samples};
 use crate::base::memory::Buffer;
@@ -66,9 +66,9 @@ pub fn build<B: Dense>(
     let mut built = sort_alone::<B>(Block::read(strings, start..total, job)?, job)?;
     job.advance((total - start) as u64)?;
 
-    // A sort entry holds a rank and a place in the block.
     let rank_bits = (total + strings.alphabet_size()).ilog2() + 1;
-    let most = sizes.later.clamp(1, 1 << (64 - rank_bits).min(30)).min(start);
+    let place_bits = 64 - rank_bits - Fields::load_bits(strings.alphabet_size());
+    let most = sizes.later.clamp(1, 1 << place_bits.min(30)).min(start);
     let (mut entries, mut sorted) = (Buffer::zeroed(most)?, Buffer::zeroed(most)?);
     while start > 0 {
         let len = most.min(((total - start) / ROWS_A_NEW_ROW).max(sizes.first / 2).max(1)).min(start);
@@ -93,7 +93,7 @@ pub fn build<B: Dense>(
 fn sort_alone<B: Dense>(block: Block<B::Symbol>, job: &Job) -> Result<Part<B>> {
     let mut suffixes = Buffer::<u32>::zeroed(block.len())?;
     sort_collection(&block.text()[..block.len()], block.alphabet_size(), &mut suffixes, job)?;
-    block.gather(&suffixes, usize::MAX, job)
+    block.gather_places(|row| suffixes[row] as usize, job)
 }
 
 /// Sorts a block that comes just before the suffixes `built`. The part's `longest` is a merged row.
@@ -105,32 +105,34 @@ fn sort_among<B: Dense>(
     job: &Job,
 ) -> Result<(Part<B>, Interleaving)> {
     let (host, len) = (Host::open_at(&built.bwt, built.longest), block.len());
-    let place_bits = block.place_bits();
+    let fields = block.fields();
     block.rank(&host, built.longest, &entries.as_atomic()[..len], job)?;
     let keys = (built.bwt.rows() + block.alphabet_size()) as u64;
-    radix::sort(&mut entries[..len], sorted, place_bits, keys, job)?;
+    radix::sort(&mut entries[..len], sorted, fields.key_shift, keys, job)?;
     let next_key = (built.longest + super::Code::number(block.text()[len])) as u64;
-    ties::resolve(block.text(), sorted, place_bits, next_key, &mut entries[..len], job)?;
+    ties::resolve(&block, sorted, next_key, &mut entries[..len], job)?;
 
-    let mut part = block.gather::<B, u64>(sorted, (1 << place_bits) - 1, job)?;
-    keys_to_rows(sorted, place_bits, host.firsts(), job)?;
-    part.longest = sorted[part.longest] as usize;
-    Ok((part, Interleaving::from_second_rows(sorted, built.bwt.rows() + len, job)?))
+    let mut part = block.gather_entries::<B>(sorted, job)?;
+    let rows_from = |start| merged_rows(sorted, start, fields, host.firsts());
+    part.longest = rows_from(part.longest).next().expect("the longest suffix has an entry");
+    Ok((part, Interleaving::from_second_rows(len, rows_from, built.bwt.rows() + len, job)?))
 }
 
-/// Replaces each sorted entry by its merged row: the old suffixes before it, plus the new ones.
-fn keys_to_rows(sorted: &mut [u64], place_bits: u32, firsts: &[usize], job: &Job) -> Result<()> {
-    const PIECE: usize = 1 << 16;
-    job.map(sorted.chunks_mut(PIECE).enumerate(), |(piece, entries)| {
-        let mut symbol = 0;
-        for (entry, new_before) in entries.iter_mut().zip(piece * PIECE..) {
-            let key = (*entry >> place_bits) as usize;
-            while key > firsts[symbol + 1] + symbol {
-                symbol += 1;
-            }
-            *entry = (key - symbol + new_before) as u64;
+/// The merged row of each sorted entry from `start` on: the old suffixes before it, plus the new ones.
+#[inline(always)]
+fn merged_rows(
+    sorted: &[u64],
+    start: usize,
+    fields: Fields,
+    firsts: &[usize],
+) -> impl Iterator<Item = usize> {
+    let (mut symbol, mut last_key) = (0, firsts[1]);
+    sorted[start..].iter().zip(start..).map(move |(&entry, new_before)| {
+        let key = fields.key(entry) as usize;
+        while key > last_key {
+            symbol += 1;
+            last_key = firsts[symbol + 1] + symbol;
         }
-        Ok(())
+        key - symbol + new_before
     })
-    .map(drop)
 }

@@ -1,5 +1,6 @@
 //! A stable radix sort: one pass through memory on the top bits, and the rest within the cache.
 
+use crate::base::memory::prefetch;
 use crate::succinct::bits_for;
 use crate::{Job, Result};
 
@@ -8,18 +9,18 @@ const MOST_DIGIT_BITS: u32 = 10;
 /// Below this, counting costs more than comparing.
 const FEW: usize = if cfg!(test) { 4 } else { 128 };
 
-/// Sorts `entries` into `sorted`, spoiling them. Keys are below `keys` and lie above `place_bits`, and the
-/// places under them must ascend.
+/// Sorts `entries` into `sorted`, spoiling them. Keys are below `keys` and lie above `key_shift`, and the
+/// bits under them must ascend.
 pub(super) fn sort(
     entries: &mut [u64],
     sorted: &mut [u64],
-    place_bits: u32,
+    key_shift: u32,
     keys: u64,
     job: &Job,
 ) -> Result<()> {
     let key_bits = bits_for(keys - 1);
     let top_bits = bits_for((entries.len() / (8 * FEW)) as u64).clamp(1, MOST_TOP_BITS).min(key_bits);
-    let shift = place_bits + key_bits - top_bits;
+    let shift = key_shift + key_bits - top_bits;
     let bucket_of = |entry: u64| (entry >> shift) as usize % (1 << MOST_TOP_BITS);
 
     let shares = entries.chunks(entries.len().div_ceil(job.threads().min(64)));
@@ -37,7 +38,10 @@ pub(super) fn sort(
     }
     job.map(shares.zip(slots), |(share, mut slots)| {
         for &entry in share {
-            *slots[bucket_of(entry)].next().expect("the entry was counted") = entry;
+            let slots = &mut slots[bucket_of(entry)];
+            // The hardware does not follow this many streams.
+            prefetch(slots.as_slice(), 8);
+            *slots.next().expect("the entry was counted") = entry;
         }
         Ok(())
     })?;
@@ -57,7 +61,7 @@ pub(super) fn sort(
     job.map(tasks, |(sizes, mut buckets, spare)| {
         for &size in sizes {
             let bucket = buckets.split_off_mut(..size).expect("the sizes add up");
-            sort_bucket(bucket, &mut spare[..size], place_bits, key_bits - top_bits);
+            sort_bucket(bucket, &mut spare[..size], key_shift, key_bits - top_bits);
         }
         Ok(())
     })

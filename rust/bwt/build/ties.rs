@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::block::{Block, Fields};
 use crate::base::memory::{Buffer, prefetch};
 use crate::bwt::Code;
 use crate::succinct::BitVector;
@@ -20,26 +21,26 @@ const MOST_COMPARED: usize = if cfg!(test) { 20 } else { 1 << 12 };
 
 /// Puts entries of equal key in suffix order. `next_key` is that of the suffix just after the block.
 pub(super) fn resolve<S: Code>(
-    text: &[S],
+    block: &Block<S>,
     sorted: &mut [u64],
-    place_bits: u32,
     next_key: u64,
     spare: &mut [u64],
     job: &Job,
 ) -> Result<()> {
+    let (text, fields) = (block.text(), block.fields());
     // End markers have key 0, and are in order already.
-    let mut start = sorted.partition_point(|entry| entry >> place_bits == 0);
+    let mut start = sorted.partition_point(|&entry| fields.key(entry) == 0);
     let (mut pieces, mut rest) = (Vec::new(), &mut sorted[start..]);
     while let Some(&last) = rest.get(PIECE).or(rest.last()) {
-        let len = rest.partition_point(|entry| entry >> place_bits <= last >> place_bits);
+        let len = rest.partition_point(|&entry| fields.key(entry) <= fields.key(last));
         pieces.push((start, rest.split_off_mut(..len).expect("the length is within the rest")));
         start += len;
     }
-    let tied = job.map(pieces, |(start, piece)| Ok(compare_groups(text, piece, start, place_bits)))?;
+    let tied = job.map(pieces, |(start, piece)| Ok(compare_groups(text, piece, start, fields)))?;
     if tied.iter().all(Vec::is_empty) {
         return Ok(());
     }
-    sort_repeats(sorted, &tied, place_bits, next_key, bytemuck::cast_slice_mut(spare), job)
+    sort_repeats(block, sorted, &tied, next_key, bytemuck::cast_slice_mut(spare), job)
 }
 
 /// The top bit of the lowest byte that is zero, and perhaps of later ones.
@@ -71,13 +72,13 @@ fn is_before(text: &[u8], earlier: usize, later: usize) -> Option<bool> {
 }
 
 /// Sorts each group of equal keys by its next symbols, and lists the groups that are still tied.
-fn compare_groups<S: Code>(text: &[S], piece: &mut [u64], offset: usize, place_bits: u32) -> Vec<Range<u32>> {
-    let place_of = |entry: u64| (entry & ((1 << place_bits) - 1)) as usize;
+fn compare_groups<S: Code>(text: &[S], piece: &mut [u64], offset: usize, fields: Fields) -> Vec<Range<u32>> {
+    let place_of = |entry: u64| fields.place(entry);
     let mut repeats = vec![0u64; piece.len().div_ceil(64)];
     for (word, first) in repeats.iter_mut().zip((0..).step_by(64)) {
         let pairs = piece[first..piece.len().min(first + 65)].windows(2).enumerate();
-        *word = pairs
-            .fold(0, |word, (bit, pair)| word | u64::from((pair[0] ^ pair[1]) >> place_bits == 0) << bit);
+        *word =
+            pairs.fold(0, |word, (bit, pair)| word | u64::from(fields.key(pair[0] ^ pair[1]) == 0) << bit);
     }
     let mut groups: Vec<Range<usize>> = Vec::new();
     for at in ones(&repeats) {
@@ -130,16 +131,16 @@ fn compare_groups<S: Code>(text: &[S], piece: &mut [u64], offset: usize, place_b
 }
 
 /// Sorts the `tied` groups as suffixes of a short text: the rank of each tied place and of the place after it.
-fn sort_repeats(
+fn sort_repeats<S: Code>(
+    block: &Block<S>,
     sorted: &mut [u64],
     tied: &[Vec<Range<u32>>],
-    place_bits: u32,
     next_key: u64,
     spare: &mut [u32],
     job: &Job,
 ) -> Result<()> {
-    let (len, place_mask) = (sorted.len(), (1 << place_bits) - 1);
-    let place_of = |entry: u64| (entry & place_mask) as usize;
+    let (len, fields, entries) = (sorted.len(), block.fields(), block.entries());
+    let place_of = |entry: u64| fields.place(entry);
     let groups = || tied.iter().flatten().map(|group| group.start as usize..group.end as usize);
     let mut words = vec![0u64; (len + 1).div_ceil(64)];
     for place in groups().flat_map(|group| &sorted[group]).map(|&entry| place_of(entry)) {
@@ -154,7 +155,7 @@ fn sort_repeats(
     let rows = || rows.iter().flatten().map(|&row| row as usize);
 
     // The suffix after the block has no entry, but it has a place among their names.
-    let next_row = sorted.partition_point(|entry| entry >> place_bits <= next_key);
+    let next_row = sorted.partition_point(|&entry| fields.key(entry) <= next_key);
     let (text, mut names, mut groups) = (&mut spare[..kept.count_ones()], 0, groups().peekable());
     let mut next_is_unnamed = kept.get(len);
     for row in rows() {
@@ -178,7 +179,7 @@ fn sort_repeats(
     let in_order =
         suffixes.iter().map(|&suffix| places[suffix as usize]).filter(|&place| place as usize != len);
     for (row, place) in rows().zip(in_order) {
-        sorted[row] = sorted[row] & !place_mask | u64::from(place);
+        sorted[row] = entries.make(fields.key(sorted[row]), place as usize);
     }
     Ok(())
 }
