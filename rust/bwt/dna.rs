@@ -52,10 +52,13 @@ fn places_of(symbol: usize, planes: &Planes) -> u64 {
 }
 
 #[inline(always)]
-fn add_counts(counts: &mut Counts, planes: &Planes) {
-    for (symbol, count) in counts.iter_mut().enumerate().take(DNA_SYMBOLS).skip(1) {
-        *count += places_of(symbol, planes).count_ones() as usize;
-    }
+fn add_counts(counts: &mut Counts, &[low, middle, high]: &Planes) {
+    let ones = |word: u64| word.count_ones() as usize;
+    counts[1] += ones(low & !(middle | high));
+    counts[2] += ones(middle & !low);
+    counts[3] += ones(middle & low);
+    counts[4] += ones(high & !low);
+    counts[5] += ones(high & low);
 }
 
 /// The counts that a block must hold, given the `counts` before it, which move past it.
@@ -86,13 +89,15 @@ impl DnaBlocks {
         let totals = job.map(blocks.chunks_mut(CHUNK_BLOCKS).enumerate(), |(chunk, blocks)| {
             let mut halves = vec![[[0; 3]; 2]; blocks.len()];
             fill(chunk * CHUNK, halves.as_flattened_mut());
-            let mut total = Counts::default();
-            with_cpu!(|_| for (block, halves) in blocks.iter_mut().zip(&halves) {
-                block.halves = *halves;
-                add_counts(&mut total, &halves[0]);
-                add_counts(&mut total, &halves[1]);
-            });
-            Ok(total)
+            Ok(with_cpu!(|_| {
+                let mut total = Counts::default();
+                for (block, halves) in blocks.iter_mut().zip(&halves) {
+                    block.halves = *halves;
+                    add_counts(&mut total, &halves[0]);
+                    add_counts(&mut total, &halves[1]);
+                }
+                total
+            }))
         })?;
         let mut running = Counts::default();
         let mut sum = |total: Counts| {
@@ -115,9 +120,12 @@ impl DnaBlocks {
             before.iter().step_by((1 << SUPERBLOCK_BITS) / CHUNK).copied().collect();
         job.map(blocks.chunks_mut(CHUNK_BLOCKS).enumerate(), |(chunk, blocks)| {
             fill(chunk, blocks);
-            let (mut counts, superblock) = (before[chunk], superblocks[(chunk * CHUNK) >> SUPERBLOCK_BITS]);
-            with_cpu!(|_| for block in blocks.iter_mut() {
-                block.counts = count_block(&block.halves, &mut counts, &superblock);
+            with_cpu!(|_| {
+                let (mut counts, superblock) =
+                    (before[chunk], superblocks[(chunk * CHUNK) >> SUPERBLOCK_BITS]);
+                for block in blocks.iter_mut() {
+                    block.counts = count_block(&block.halves, &mut counts, &superblock);
+                }
             });
             Ok(())
         })?;
@@ -178,15 +186,20 @@ impl DnaBlocks {
     /// Whether a chunk's symbols are valid and agree with its counts, and with those of the next chunk.
     fn chunk_is_consistent(&self, chunk: usize, blocks: &[Block]) -> bool {
         let (start, end) = (chunk * CHUNK, (chunk + 1) * CHUNK);
-        let (mut counts, superblock) =
-            (self.counts_before(start), self.superblocks[start >> SUPERBLOCK_BITS]);
-        let mut consistent = start > 0 || counts == Counts::default();
-        with_cpu!(|_| for block in blocks {
-            let [low, high] = &block.halves;
-            consistent &= (low[1] & low[2] | high[1] & high[2]) == 0;
-            consistent &= block.counts == count_block(&block.halves, &mut counts, &superblock);
+        let before = self.counts_before(start);
+        let (wrong, after) = with_cpu!(|_| {
+            let (mut wrong, mut counts, superblock) = (0, before, self.superblocks[start >> SUPERBLOCK_BITS]);
+            for block in blocks {
+                let ([low, high], right) =
+                    (&block.halves, count_block(&block.halves, &mut counts, &superblock));
+                wrong |= u128::from(low[1] & low[2] | high[1] & high[2]);
+                wrong |= u128::from_le_bytes(block.counts) ^ u128::from_le_bytes(right);
+            }
+            (wrong, counts)
         });
-        consistent && (end > self.rows || counts == self.counts_before(end))
+        wrong == 0
+            && (start > 0 || before == Counts::default())
+            && (end > self.rows || after == self.counts_before(end))
     }
 }
 

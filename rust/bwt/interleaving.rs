@@ -84,12 +84,14 @@ impl Interleaving {
         let seconds_before: Vec<usize> = (0..=rows.div_ceil(CHUNK)).map(before).collect();
         let mut bits = Buffer::<u64>::zeroed(rows.div_ceil(64))?;
         job.map(bits.chunks_mut(CHUNK_WORDS).zip(seconds_before.windows(2)), |(words, bounds)| {
-            // Keeping the word in a register spares each row the wait for the store before.
-            let (mut last, mut word) = (0, 0);
-            with_cpu!(|_| for row in rows_from(bounds[0]).take(bounds[1] - bounds[0]) {
-                word = word & u64::from(row / 64 == last).wrapping_neg() | 1 << (row % 64);
-                last = row / 64;
-                words[last % CHUNK_WORDS] = word;
+            with_cpu!(|_| {
+                // Keeping the word in a register spares each row the wait for the store before.
+                let (mut last, mut word, words) = (0, 0, &mut *words);
+                for row in rows_from(bounds[0]).take(bounds[1] - bounds[0]) {
+                    word = std::hint::select_unpredictable(row / 64 == last, word, 0) | 1 << (row % 64);
+                    last = row / 64;
+                    words[last % CHUNK_WORDS] = word;
+                }
             });
             Ok(())
         })?;
@@ -157,16 +159,18 @@ impl Interleaving {
     /// The order of just the merged rows that are `kept`.
     pub fn among(&self, kept: &BitVector, job: &Job) -> Result<Self> {
         let mut bits = Buffer::<u64>::zeroed(kept.count_ones().div_ceil(64))?;
-        let mut sink = BitSink { words: &mut bits, written: 0 };
-        with_cpu!(|cpu| for (&from_second, &kept) in self.words().iter().zip(kept.words()) {
-            // Both are sparse in a build, so that few words have more than one such row.
-            let both = from_second & kept;
-            let bits = if cpu.deposits_at_once() || both & both.wrapping_sub(1) != 0 {
-                cpu.extract(from_second, kept)
-            } else {
-                u64::from(both != 0).wrapping_shl((kept & both.wrapping_sub(1)).count_ones())
-            };
-            sink.push(bits, kept.count_ones() as usize);
+        with_cpu!(|cpu| {
+            let mut sink = BitSink { words: &mut bits, written: 0 };
+            for (&from_second, &kept) in self.words().iter().zip(kept.words()) {
+                // Both are sparse in a build, so that few words have more than one such row.
+                let both = from_second & kept;
+                let bits = if cpu.deposits_at_once() || both & both.wrapping_sub(1) != 0 {
+                    cpu.extract(from_second, kept)
+                } else {
+                    u64::from(both != 0).wrapping_shl((kept & both.wrapping_sub(1)).count_ones())
+                };
+                sink.push(bits, kept.count_ones() as usize);
+            }
         });
         Self::new(bits, kept.count_ones(), job)
     }
@@ -184,20 +188,23 @@ impl Interleaving {
         let bits = width as usize;
         let used = &mut merged[..(self.rows * bits).div_ceil(64)];
         job.map(used.chunks_mut((CHUNK_WORDS * bits).max(1)).enumerate(), |(chunk, words)| {
-            let (mut in_first, mut in_second) = self.taken_before(chunk);
-            let mut sink = BitSink { words, written: 0 };
-            with_cpu!(|_| for &word in self.chunk(chunk) {
-                let (mut from_second, mut left) = (word, (self.rows - in_first - in_second).min(64) as u32);
-                while left > 0 {
-                    let firsts = from_second.trailing_zeros().min(left);
-                    from_second = from_second.unbounded_shr(firsts);
-                    let seconds = from_second.trailing_ones();
-                    from_second = from_second.unbounded_shr(seconds);
-                    sink.push_values(first, in_first, firsts as usize, 0, bits);
-                    sink.push_values(second, in_second, seconds as usize, shift, bits);
-                    in_first += firsts as usize;
-                    in_second += seconds as usize;
-                    left -= firsts + seconds;
+            with_cpu!(|_| {
+                let (mut in_first, mut in_second) = self.taken_before(chunk);
+                let mut sink = BitSink { words, written: 0 };
+                for &word in self.chunk(chunk) {
+                    let (mut from_second, mut left) =
+                        (word, (self.rows - in_first - in_second).min(64) as u32);
+                    while left > 0 {
+                        let firsts = from_second.trailing_zeros().min(left);
+                        from_second = from_second.unbounded_shr(firsts);
+                        let seconds = from_second.trailing_ones();
+                        from_second = from_second.unbounded_shr(seconds);
+                        sink.push_values(first, in_first, firsts as usize, 0, bits);
+                        sink.push_values(second, in_second, seconds as usize, shift, bits);
+                        in_first += firsts as usize;
+                        in_second += seconds as usize;
+                        left -= firsts + seconds;
+                    }
                 }
             });
             Ok(())

@@ -119,69 +119,78 @@ impl<S: Code> Block<S> {
         rank_suffixes(host, &Ranking { block: self.entries(), entries }, &stretches, job)
     }
 
-    /// The BWT and samples of the block's suffixes, given the place of each row.
-    pub fn gather_places<B: Dense<Symbol = S>>(
+    /// The BWT and samples of the block's suffixes, given something in their order that tells their places.
+    pub fn gather_places<B: Dense<Symbol = S>, P: Copy + Sync>(
         mut self,
-        place_at: impl Fn(usize) -> usize + Sync + Copy,
+        sorted: &[P],
+        place_of: impl Fn(P) -> usize + Sync + Copy,
         job: &Job,
     ) -> Result<Part<B>> {
-        const AHEAD: usize = 32;
         // With its suffix's mark in a symbol's spare top bit, a row costs one cache miss.
         let mark_bit = 8 * size_of::<S>() as u32 - 1;
         for place in ones(self.sampled.words()) {
             self.window[place] = S::truncate(self.window[place].number() as u64 | 1 << mark_bit);
         }
-        let (window, last) = (&self.window[..], self.len().saturating_sub(1));
-        let load_at = move |row: usize| {
-            prefetch(window, place_at((row + AHEAD).min(last)));
-            window[place_at(row)].number() as u64
-        };
-        self.gather(place_at, load_at, mark_bit, job)
+        let window = &self.window[..];
+        let load_of = move |suffix| window[place_of(suffix)].number() as u64;
+        self.gather(
+            sorted,
+            place_of,
+            move |suffix| prefetch(window, place_of(suffix)),
+            load_of,
+            mark_bit,
+            job,
+        )
     }
 
     /// The same, given their sorted entries.
     pub fn gather_entries<B: Dense<Symbol = S>>(self, sorted: &[u64], job: &Job) -> Result<Part<B>> {
         let fields = self.fields();
-        let place_at = move |row| fields.place(sorted[row]);
+        let place_of = move |entry| fields.place(entry);
         if fields.place_shift == 0 {
-            return self.gather_places(place_at, job);
+            return self.gather_places(sorted, place_of, job);
         }
-        self.gather(place_at, |row| sorted[row], LOAD_MARK_BIT, job)
+        self.gather(sorted, place_of, drop, |entry| entry, LOAD_MARK_BIT, job)
     }
 
-    fn gather<B: Dense<Symbol = S>>(
+    #[inline(always)]
+    fn gather<B: Dense<Symbol = S>, P: Copy + Sync>(
         &self,
-        place_at: impl Fn(usize) -> usize + Sync + Copy,
-        load_at: impl Fn(usize) -> u64 + Sync + Copy,
+        sorted: &[P],
+        place_of: impl Fn(P) -> usize + Sync + Copy,
+        prefetch_load: impl Fn(P) + Sync + Copy,
+        load_of: impl Fn(P) -> u64 + Sync + Copy,
         mark_bit: u32,
         job: &Job,
     ) -> Result<Part<B>> {
         let (mut symbols, mut marks) = (Buffer::zeroed(self.len())?, vec![0u64; self.len().div_ceil(64)]);
-        let pieces = symbols.chunks_mut(PIECE).zip(marks.chunks_mut(PIECE / 64)).zip((0..).step_by(PIECE));
-        let found = job.map(pieces, |((symbols, marks), start)| {
-            let (mut numbers, mut longest) = (Vec::new(), None);
-            with_cpu!(|_| {
-                let (place_at, load_at, mark_bit) = (place_at, load_at, mark_bit);
-                for (word, (symbols, marks)) in symbols.chunks_mut(64).zip(marks.iter_mut()).enumerate() {
-                    let mut marked = 0;
-                    for (symbol, row) in symbols.iter_mut().zip(start + 64 * word..) {
-                        let load = load_at(row);
-                        *symbol = S::truncate(load & low_bits(mark_bit));
-                        marked |= (load >> mark_bit & 1) << (row % 64);
-                        if place_at(row) == 0 {
-                            longest = Some(row);
-                        }
+        let pieces = sorted.chunks(PIECE).zip(symbols.chunks_mut(PIECE)).zip(marks.chunks_mut(PIECE / 64));
+        let found = job.map(pieces, |((sorted, symbols), marks)| {
+            Ok(with_cpu!(|_| {
+                let (place_of, load_of, mark_bit) = (place_of, load_of, mark_bit);
+                let (mut numbers, mut longest) = (Vec::new(), None);
+                for (word, (suffixes, symbols)) in sorted.chunks(64).zip(symbols.chunks_mut(64)).enumerate() {
+                    sorted.iter().skip(64 * word + 64).take(64).for_each(|&suffix| prefetch_load(suffix));
+                    // Without a branch, this loop becomes vector instructions.
+                    let (mut marked, mut is_longest) = (0, 0);
+                    for (bit, (&suffix, symbol)) in suffixes.iter().zip(symbols).enumerate() {
+                        *symbol = S::truncate(load_of(suffix) & low_bits(mark_bit));
+                        marked |= (load_of(suffix) >> mark_bit & 1) << bit;
+                        is_longest |= u64::from(place_of(suffix) == 0) << bit;
                     }
-                    *marks = marked;
+                    marks[word] = marked;
+                    if is_longest != 0 {
+                        longest = Some(64 * word + is_longest.trailing_zeros() as usize);
+                    }
                 }
-                for row in ones(marks) {
-                    let nth = self.sampled.rank1(place_at(start + row));
-                    prefetch(&self.numbers, nth);
-                    numbers.push(nth as u64);
+                numbers.extend(ones(marks).map(|row| place_of(sorted[row]) as u64));
+                // Short loops keep many cache misses in flight.
+                for number in &mut numbers {
+                    *number = self.sampled.rank1(*number as usize) as u64;
                 }
                 numbers.iter_mut().for_each(|number| *number = self.numbers[*number as usize]);
-            });
-            Ok((numbers, longest))
+                (numbers, longest)
+            }))
         })?;
 
         let pack_samples = || {
@@ -190,7 +199,7 @@ impl<S: Code> Block<S> {
             Ok(Samples { marks: BitVector::from_words(marks.into(), self.len()), numbers: numbers.finish() })
         };
         let (samples, bwt) = job.join(pack_samples, || B::from_symbols(&symbols, self.alphabet_size, job))?;
-        let longest = found.iter().find_map(|&(_, row)| row);
+        let longest = found.iter().enumerate().find_map(|(piece, &(_, row))| Some(piece * PIECE + row?));
         Ok(Part { bwt, samples, longest: longest.unwrap_or(0) })
     }
 }

@@ -93,7 +93,7 @@ pub fn build<B: Dense>(
 fn sort_alone<B: Dense>(block: Block<B::Symbol>, job: &Job) -> Result<Part<B>> {
     let mut suffixes = Buffer::<u32>::zeroed(block.len())?;
     sort_collection(&block.text()[..block.len()], block.alphabet_size(), &mut suffixes, job)?;
-    block.gather_places(|row| suffixes[row] as usize, job)
+    block.gather_places(&suffixes, |place| place as usize, job)
 }
 
 /// Sorts a block that comes just before the suffixes `built`. The part's `longest` is a merged row.

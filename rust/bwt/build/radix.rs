@@ -2,7 +2,7 @@
 
 use crate::base::memory::prefetch;
 use crate::succinct::bits_for;
-use crate::{Job, Result};
+use crate::{Job, Result, with_cpu};
 
 const MOST_TOP_BITS: u32 = 11;
 const MOST_DIGIT_BITS: u32 = 10;
@@ -21,7 +21,7 @@ pub(super) fn sort(
     let key_bits = bits_for(keys - 1);
     let top_bits = bits_for((entries.len() / (8 * FEW)) as u64).clamp(1, MOST_TOP_BITS).min(key_bits);
     let shift = key_shift + key_bits - top_bits;
-    let bucket_of = |entry: u64| (entry >> shift) as usize % (1 << MOST_TOP_BITS);
+    let bucket_of = move |entry: u64| (entry >> shift) as usize % (1 << MOST_TOP_BITS);
 
     let shares = entries.chunks(entries.len().div_ceil(job.threads().min(64)));
     let counts = job.map(shares.clone(), |share| {
@@ -37,12 +37,17 @@ pub(super) fn sort(
         }
     }
     job.map(shares.zip(slots), |(share, mut slots)| {
-        for &entry in share {
-            let slots = &mut slots[bucket_of(entry)];
-            // The hardware does not follow this many streams.
-            prefetch(slots.as_slice(), 8);
-            *slots.next().expect("the entry was counted") = entry;
-        }
+        let slots = &mut slots[..1 << MOST_TOP_BITS];
+        with_cpu!(|_| scatter(
+            share,
+            |entry| {
+                let slots = &mut slots[bucket_of(entry)];
+                // The hardware does not follow this many streams.
+                prefetch(slots.as_slice(), 8);
+                slots.next().expect("the entry was counted")
+            },
+            |slot, entry| *slot = entry
+        ));
         Ok(())
     })?;
 
@@ -61,14 +66,26 @@ pub(super) fn sort(
     job.map(tasks, |(sizes, mut buckets, spare)| {
         for &size in sizes {
             let bucket = buckets.split_off_mut(..size).expect("the sizes add up");
-            sort_bucket(bucket, &mut spare[..size], key_shift, key_bits - top_bits);
+            with_cpu!(|_| sort_bucket(bucket, &mut spare[..size], key_shift, key_bits - top_bits));
         }
         Ok(())
     })
     .map(drop)
 }
 
+/// Puts each entry into its slot. Finding several slots first keeps each load from waiting for a store's address.
+#[inline(always)]
+fn scatter<Slot>(entries: &[u64], mut slot_for: impl FnMut(u64) -> Slot, mut put: impl FnMut(Slot, u64)) {
+    let (groups, rest) = entries.as_chunks();
+    for &[a, b, c, d, e, f] in groups {
+        let slots = [slot_for(a), slot_for(b), slot_for(c), slot_for(d), slot_for(e), slot_for(f)];
+        slots.into_iter().zip([a, b, c, d, e, f]).for_each(|(slot, entry)| put(slot, entry));
+    }
+    rest.iter().for_each(|&entry| put(slot_for(entry), entry));
+}
+
 /// Sorts by `bits` bits from `lowest` up, two digits a round so that the result lands in `bucket`.
+#[inline(always)]
 fn sort_bucket(bucket: &mut [u64], spare: &mut [u64], lowest: u32, bits: u32) {
     if bucket.len() < FEW {
         return bucket.sort_unstable();
@@ -87,14 +104,14 @@ fn sort_bucket(bucket: &mut [u64], spare: &mut [u64], lowest: u32, bits: u32) {
         for starts in &mut starts {
             starts[..=mask].iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
         }
-        let mut scatter = |from: &[u64], to: &mut [u64], which: usize| {
-            for &entry in from {
-                let start = &mut starts[which][digit(entry, which)];
-                to[*start as usize] = entry;
-                *start += 1;
-            }
-        };
-        scatter(bucket, spare, 0);
-        scatter(spare, bucket, 1);
+        let (mut from, mut to) = (&mut *bucket, &mut *spare);
+        for (which, starts) in starts.iter_mut().enumerate() {
+            let slot_for = |entry| {
+                let start = &mut starts[digit(entry, which)];
+                std::mem::replace(start, *start + 1)
+            };
+            scatter(from, slot_for, |slot, entry| to[slot as usize] = entry);
+            (from, to) = (to, from);
+        }
     }
 }

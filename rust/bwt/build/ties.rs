@@ -9,9 +9,9 @@ use super::block::{Block, Fields};
 use crate::base::memory::{Buffer, prefetch};
 use crate::bwt::Code;
 use crate::succinct::BitVector;
-use crate::succinct::bits::ones;
+use crate::succinct::bits::{self, ones};
 use crate::suffix::sort_suffixes;
-use crate::{Job, Result};
+use crate::{Job, Result, with_cpu};
 
 /// How many symbols are compared before a tie is left to SA-IS.
 pub(super) const LOOKAHEAD: usize = 32;
@@ -36,7 +36,8 @@ pub(super) fn resolve<S: Code>(
         pieces.push((start, rest.split_off_mut(..len).expect("the length is within the rest")));
         start += len;
     }
-    let tied = job.map(pieces, |(start, piece)| Ok(compare_groups(text, piece, start, fields)))?;
+    let tied =
+        job.map(pieces, |(start, piece)| Ok(with_cpu!(|_| compare_groups(text, piece, start, fields))))?;
     if tied.iter().all(Vec::is_empty) {
         return Ok(());
     }
@@ -72,6 +73,7 @@ fn is_before(text: &[u8], earlier: usize, later: usize) -> Option<bool> {
 }
 
 /// Sorts each group of equal keys by its next symbols, and lists the groups that are still tied.
+#[inline(always)]
 fn compare_groups<S: Code>(text: &[S], piece: &mut [u64], offset: usize, fields: Fields) -> Vec<Range<u32>> {
     let place_of = |entry: u64| fields.place(entry);
     let mut repeats = vec![0u64; piece.len().div_ceil(64)];
@@ -148,24 +150,39 @@ fn sort_repeats<S: Code>(
         words[(place + 1) / 64] |= 1 << ((place + 1) % 64);
     }
     let kept = BitVector::from_words(words.into(), len + 1);
+    // Each kept row, with its place among those kept.
     let rows = job.map(sorted.chunks(PIECE).enumerate(), |(piece, entries)| {
-        let rows = entries.iter().zip((piece * PIECE) as u32..);
-        Ok(rows.filter(|&(&entry, _)| kept.get(place_of(entry))).map(|(_, row)| row).collect::<Vec<u32>>())
+        Ok(with_cpu!(|_| {
+            let (mut rows, words, fields) = (Vec::new(), kept.words(), fields);
+            for (word, entries) in entries.chunks(64).enumerate() {
+                let mut are_kept = 0;
+                for &entry in entries.iter().rev() {
+                    are_kept = 2 * are_kept + u64::from(bits::get(words, fields.place(entry)));
+                }
+                for bit in ones(&[are_kept]) {
+                    rows.push((
+                        (piece * PIECE + 64 * word + bit) as u32,
+                        kept.rank1(fields.place(entries[bit])) as u32,
+                    ));
+                }
+            }
+            rows
+        }))
     })?;
-    let rows = || rows.iter().flatten().map(|&row| row as usize);
 
     // The suffix after the block has no entry, but it has a place among their names.
     let next_row = sorted.partition_point(|&entry| fields.key(entry) <= next_key);
     let (text, mut names, mut groups) = (&mut spare[..kept.count_ones()], 0, groups().peekable());
     let mut next_is_unnamed = kept.get(len);
-    for row in rows() {
+    for &(row, nth) in rows.iter().flatten() {
+        let row = row as usize;
         if next_is_unnamed && row >= next_row {
             text[text.len() - 1] = names;
             (names, next_is_unnamed) = (names + 1, false);
         }
         while groups.next_if(|group| group.end <= row).is_some() {}
         names += u32::from(groups.peek().is_none_or(|group| group.start >= row));
-        text[kept.rank1(place_of(sorted[row]))] = names - 1;
+        text[nth as usize] = names - 1;
     }
     if next_is_unnamed {
         text[text.len() - 1] = names;
@@ -176,10 +193,19 @@ fn sort_repeats<S: Code>(
     sort_suffixes(text, names as usize, &mut suffixes, job)?;
     let places = text;
     places.iter_mut().zip(ones(kept.words())).for_each(|(slot, place)| *slot = place as u32);
-    let in_order =
-        suffixes.iter().map(|&suffix| places[suffix as usize]).filter(|&place| place as usize != len);
-    for (row, place) in rows().zip(in_order) {
-        sorted[row] = entries.make(fields.key(sorted[row]), place as usize);
+    let mut suffixes = &mut suffixes[..];
+    if kept.get(len) {
+        let next = suffixes.iter().position(|&nth| nth as usize + 1 == places.len()).expect("it was sorted");
+        suffixes.copy_within(next + 1.., next);
     }
-    Ok(())
+    let shares =
+        rows.iter().map(|rows| (rows, &*suffixes.split_off_mut(..rows.len()).expect("a suffix a row")));
+    job.map(sorted.chunks_mut(PIECE).zip(shares), |(piece, (rows, suffixes))| {
+        for (&(row, _), &nth) in rows.iter().zip(suffixes) {
+            let entry = &mut piece[row as usize % PIECE];
+            *entry = entries.make(fields.key(*entry), places[nth as usize] as usize);
+        }
+        Ok(())
+    })
+    .map(drop)
 }
