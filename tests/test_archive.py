@@ -7,6 +7,7 @@ import pickle
 import random
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -246,3 +247,37 @@ def test_slips_are_named(cli, folder):
     with pytest.warns(sutura.InputWarning, match="compressed already"):
         sutura.compress(folder / "a.gz", output=folder / "y.sut")
     assert sutura.open(folder / "y.sut").read() == (folder / "a.gz").read_bytes()
+
+
+@pytest.mark.parametrize("lines", [b"MKVLAHIEDQ " * 5 + b"MKVLAHIEDQ\n", b"MKVLAHIEDQ\r" * 6])
+def test_proteins_with_many_blanks_keep_their_records(tmp_path, lines):
+    packed(tmp_path, b">p\n" + lines * 50)
+    assert sutura.open(tmp_path / "one.sut").extract("p") == "MKVLAHIEDQ" * 300
+
+
+def test_no_call_replaces_the_archive_or_the_reference(cli, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    archive, before = sutura.open("x.sut"), Path("x.sut").read_bytes()
+    with pytest.raises(ValueError, match="the archive itself"):
+        sutura.decompress(archive, folder / "x.sut", file="notes")
+    with pytest.raises(ValueError, match="the archive itself"):
+        archive.write_regions("empty", "x.sut")
+    with pytest.raises(ValueError, match="the reference"):
+        sutura.compress("in/a.fa", reference="x.sut", output="x.sut")
+    for words in (["decompress", "--file", "notes"], ["extract", "--bytes", ":"]):
+        with Path("x.sut").open("rb") as stdin:
+            command = [sys.executable, "-m", "sutura", *words, "-", "-o", "x.sut"]
+            assert b"would be lost" in subprocess.run(command, stdin=stdin, capture_output=True).stderr
+    assert Path("x.sut").read_bytes() == before
+    assert b"has no name" in cli("decompress", "x.sut", "-o", "", status=1).stderr
+
+
+def test_there_are_no_more_samples_than_places(tmp_path):
+    _, facts = packed(tmp_path, PROSE[:100], sample_count=10**7, sample_length=64)
+    assert facts["text_sample_count"] == 37
+
+
+def test_a_merge_that_costs_records_warns(folder):
+    sutura.compress({"other": PROSE}, output=folder / "coded.sut", codec="huffman")
+    with pytest.warns(sutura.InputWarning, match="no records"):
+        assert contents(sutura.merge(folder / "coded.sut", folder / "x.sut")) == {"other": PROSE, **FILES}

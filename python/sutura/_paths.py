@@ -1,6 +1,7 @@
 """Checks of the files that a call names, which come before any work."""
 
 import os
+import stat
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -23,6 +24,21 @@ def check_inputs(inputs: Iterable[object]) -> None:
             raise file_error(path, error.errno) from None
         except ValueError:
             raise ArgumentError(f"{path!r} cannot be the name of a file") from None
+
+
+def identity(path: str) -> tuple[int, int] | None:
+    """What tells a regular file from all others, however it is named. `-` is standard input."""
+    with suppress(OSError, ValueError):
+        about = os.fstat(0) if path == "-" else Path(path).stat()
+        if stat.S_ISREG(about.st_mode):
+            return about.st_dev, about.st_ino
+    return None
+
+
+def protect(kept: tuple[int, int] | None, role: str, output: str) -> None:
+    """Refuse an output that would replace the file whose identity is `kept`."""
+    if kept and output != "-" and identity(output) == kept:
+        raise ArgumentError(f"{output}: is {role}, which would be lost; write elsewhere")
 
 
 def check_plot(output: str, plot: str) -> None:

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::Archive;
 use super::fasta::{BOM, Parts};
+use super::reader::append;
 use crate::base::Array;
 use crate::io::Verbatim;
 use crate::{Job, Result};
@@ -115,7 +116,7 @@ impl<'a> Frames<'a> {
     fn read(&mut self, origin: &Origin, part: Range<usize>, job: &Job) -> Result<usize> {
         let next_of = |size: usize| size.min(self.offset + part.start)..size.min(self.offset + part.end);
         let out = &mut self.buffer[part.clone()];
-        let restored;
+        let mut restored = Vec::new();
         let bytes = match (origin, &mut self.handle) {
             (_, Some(handle)) => return handle.read(out, job),
             (Origin::Path(path), handle) => return handle.insert(Verbatim::open(path)?).read(out, job),
@@ -127,7 +128,8 @@ impl<'a> Frames<'a> {
                 let file = &archive.files()[*number].bytes;
                 let next = next_of(file.len());
                 // A job of its own keeps this out of the progress.
-                restored = archive.read(file.start + next.start..file.start + next.end, &Job::new(1))?;
+                let range = file.start + next.start..file.start + next.end;
+                archive.write(range, &mut |piece| append(&mut restored, piece), &Job::new(1))?;
                 &restored
             }
         };

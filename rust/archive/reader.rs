@@ -17,6 +17,15 @@ use crate::{Error, Job, Result};
 /// The bytes that each thread restores between two writes.
 const BATCH_BYTES: usize = if cfg!(test) { 1 << 12 } else { 1 << 22 };
 
+/// What a range counts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    Bytes,
+    /// Earlier pages are let go even for a short range, so that memory does not grow over many small files.
+    BytesOnce,
+    Residues,
+}
+
 /// An archive whose catalogue is whole. Pages are checked as they are read. Clones share decoded pages.
 #[derive(Clone)]
 pub struct Archive {
@@ -68,12 +77,16 @@ impl Archive {
     /// Some of the bytes of all the files, end to end.
     pub fn read(&self, range: Range<usize>, job: &Job) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        self.write(range, &mut |piece| append(&mut bytes, piece), job)?;
+        self.send(range, Reading::Bytes, &mut |piece| append(&mut bytes, piece), job)?;
         Ok(bytes)
     }
 
     /// Sends those bytes to `sink`, in pieces that have passed their checks. Reports them as progress.
     pub fn write(&self, range: Range<usize>, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
+        self.send(range, Reading::BytesOnce, sink, job)
+    }
+
+    fn send(&self, range: Range<usize>, reading: Reading, sink: &mut Sink<'_>, job: &Job) -> Result<()> {
         if range.start > range.end || range.end > self.size() {
             let (file, size) = (self.container().file(), self.size());
             return Err(Error::Range(format!(
@@ -82,7 +95,7 @@ impl Archive {
             )));
         }
         job.plan(range.len() as u64);
-        self.in_batches(range, false, job, &mut |piece| {
+        self.in_batches(range, reading, job, &mut |piece| {
             sink(piece).and_then(|()| job.advance(piece.len() as u64))
         })
     }
@@ -91,10 +104,11 @@ impl Archive {
     pub(super) fn in_batches(
         &self,
         range: Range<usize>,
-        residues: bool,
+        reading: Reading,
         job: &Job,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
+        let residues = reading == Reading::Residues;
         let span =
             |frame: &Frame| frame.span(|amounts| if residues { amounts.residues } else { amounts.bytes });
         let restore = |frame: &Frame| {
@@ -109,7 +123,7 @@ impl Archive {
         let mut frames = &self.catalogue.frames[..];
         frames = &frames[frames.partition_point(|frame| span(frame).end <= range.start)..];
         frames = &frames[..frames.partition_point(|frame| span(frame).start < range.end)];
-        if frames.len() <= 2 {
+        if frames.len() <= 2 && reading != Reading::BytesOnce {
             return frames.iter().try_for_each(|frame| sink(&restore(frame)?));
         }
         while let Some(first) = frames.first() {

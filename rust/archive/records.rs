@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Archive;
 use super::catalogue::{File, Form};
 use super::fasta::lines::{Gap, Run};
-use super::reader::append;
+use super::reader::{Reading, append};
 use super::tapes::Tape;
 use crate::base::memory::out_of_memory;
 use crate::io::Sink;
@@ -149,6 +149,11 @@ impl Records {
             let length = record.length();
             return Err(Error::Range(format!("{file}: {name} has positions 0:{length}, not {start}:{end}")));
         }
-        self.archive.in_batches(record.residues.start + start..record.residues.start + end, true, job, sink)
+        self.archive.in_batches(
+            record.residues.start + start..record.residues.start + end,
+            Reading::Residues,
+            job,
+            sink,
+        )
     }
 }

@@ -201,12 +201,8 @@ impl<const BITS: usize> Miniature<BITS> {
             let most = grown.limit * Packed::<BITS>::IN_A_BYTE;
             let sample_count =
                 settings.sample_count.unwrap_or(MOST_SAMPLED.min(total / share) / sample_length);
-            Dictionary {
-                kind,
-                sample_length,
-                sample_count: sample_count.min(most / sample_length).max(1),
-                ..grown
-            }
+            let sample_count = sample_count.min(most / sample_length).min(total - sample_length + 1).max(1);
+            Dictionary { kind, sample_length, sample_count, ..grown }
         };
         let kinds = settings.kind.map_or(vec![Kind::Samples, Kind::Superstring], |kind| vec![kind]);
         // Joining samples by their overlaps takes the most time, so the first kind stands in for both at first.

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self, SupportsIndex
 
-from sutura import _regions
+from sutura import _paths, _regions
 from sutura._arguments import integer
 from sutura._errors import ArgumentError, ArgumentTypeError, RangeError, UnknownNameError
 from sutura._native import archive as native
@@ -30,6 +30,7 @@ class Archive(Stored):
     _native: native.Archive
     _files: dict[str, _File]
     _listed: dict[str | None, native.Records]
+    _identity: tuple[int, int] | None
 
     @classmethod
     def _from_container(cls, container: Container, threads: int | None = None) -> Self:
@@ -37,6 +38,7 @@ class Archive(Stored):
         files = enumerate(archive._native.files())
         archive._files = {os.fsdecode(name): _File(number, *span) for number, (name, *span) in files}
         archive._listed = {}
+        archive._identity = _paths.identity("-" if container.file == "standard input" else container.file)
         return archive
 
     def __getstate__(self) -> bytes:
@@ -90,7 +92,7 @@ class Archive(Stored):
     ) -> None:
         """Stream what `read` returns to the file `output`, or to standard output for `-`."""
         span = self._span(start, end, file)
-        with Output(file_path(output)) as sink:
+        with Output(self._output(output)) as sink:
             self._native.write(*span, sink, runner(threads, f"Writing {sink.file}"))
 
     def write_regions(
@@ -102,11 +104,22 @@ class Archive(Stored):
         threads: int | None = None,
     ) -> None:
         """Write regions as FASTA. As in `samtools faidx`, each is `name` or `name:first-last`, from 1."""
-        _regions.write(self._some_records(file), regions, output, True, threads)
+        _regions.write(self._some_records(file), regions, self._output(output), True, threads)
 
     @property
     def _label(self) -> str:
         return self._native.container.file
+
+    def _output(self, output: FilePath) -> str:
+        """The path of an output, unless it is the archive's own."""
+        _paths.protect(self._identity, "the archive itself", path := file_path(output))
+        return path
+
+    def _restore(self, file: str, place: str, threads: int | None) -> None:
+        """Write one file of many, for which waiting for the disk would take most of the time."""
+        with Output(place) as sink:
+            self._native.write(*self._span(0, None, file), sink, runner(threads, f"Writing {sink.file}"))
+            sink.commit_quickly()
 
     def _file(self, name: str) -> _File:
         if not isinstance(name, str):

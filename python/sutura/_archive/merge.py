@@ -7,6 +7,7 @@ from typing import Any
 from sutura._archive.archive import Archive
 from sutura._archive.inputs import Item, named
 from sutura._archive.pack import Choices
+from sutura._errors import warn
 from sutura._native import archive as native
 from sutura._native.io import Output
 from sutura._progress import runner
@@ -23,6 +24,10 @@ def merge(opened: Sequence[Any], threads: int | None, output: Output | None) -> 
     items: list[Item] = []
     for given in opened[1:] if base else opened:
         if isinstance(given, Archive):
+            if given.codec == "rlz" and first.codec != "rlz":
+                warn(
+                    f"{given._label}: its files get the codec {first.codec}, under which FASTA has no records"
+                )
             members = enumerate(given._native.files())
             items += [(name, (given._native, number)) for number, (name, _, _) in members]
         else:

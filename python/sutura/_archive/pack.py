@@ -10,7 +10,7 @@ from sutura._errors import ArgumentError
 from sutura._memory import size
 from sutura._native import archive as native
 from sutura._native.io import Output
-from sutura._paths import check_inputs
+from sutura._paths import check_inputs, identity, protect
 from sutura._progress import runner
 from sutura._sequences import FilePath, file_path
 
@@ -50,6 +50,8 @@ def compress(
         sutura.open("genomes.sut").extract("chr1", 100, 200, file="b.fa")
     """
     choices = checked(codec, reference, dictionary, dictionary_size, sample_length, sample_count)
+    if choices.reference is not None:
+        protect(identity(choices.reference), "the reference", file_path(output))
     with Output(file_path(output)) as sink:
         write(inputs, choices, sink, threads)
 

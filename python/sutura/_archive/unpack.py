@@ -15,32 +15,28 @@ def decompress(
 ) -> None:
     """Restore the files of an archive, or just `file`.
 
-    Several files go into the folder `output`, under their names. One file goes to `output` itself, which
-    may be `-` for standard output, unless that is a folder or ends in a slash.
+    Several files go into the folder `output`, under their names, and replace any files of those names. One
+    file goes to `output` itself, which may be `-`, unless that is a folder or ends in a slash.
     """
-    source = None
     if not isinstance(archive, Archive):
-        source = file_path(archive)
-        archive = _open.load(Container.open(source), Archive)
+        archive = _open.load(Container.open(file_path(archive)), Archive)
     names, target = list(archive.files) if file is None else [file], file_path(output)
     if file is not None:
         archive._file(file)
+    if not target:
+        raise ArgumentError("the output has no name; give a file, or a folder such as .")
     is_folder = target != "-" and (Path(target).is_dir() or target.endswith(("/", os.sep)))
     if len(names) == 1 and not is_folder:
-        places = [target]
-    elif target == "-" or (Path(target).exists() and not Path(target).is_dir()):
+        archive.write_bytes(target, file=names[0], threads=threads)
+        return
+    if target == "-" or (Path(target).exists() and not Path(target).is_dir()):
         raise ArgumentError(
             f"{archive._label}: holds {len(names)} files; give a folder as the output, or choose one file"
         )
-    else:
-        places = [_place(archive, Path(target), name) for name in names]
-    for place in places:
-        if source and "-" not in (source, place) and _is_same(source, place):
-            raise ArgumentError(f"{place}: is the archive itself, which would be lost; write elsewhere")
+    places = [archive._output(_place(archive, Path(target), name)) for name in names]
     for name, place in zip(names, places, strict=True):
-        if place is not target:
-            _make_folder(Path(place).parent)
-        archive.write_bytes(place, file=name, threads=threads)
+        _make_folder(Path(place).parent)
+        archive._restore(name, place, threads)
 
 
 def _place(archive: Archive, folder: Path, name: str) -> str:
@@ -53,13 +49,6 @@ def _place(archive: Archive, folder: Path, name: str) -> str:
         if place.is_symlink():
             raise ArgumentError(f"{place}: is a link, which could lead out of {folder}; remove it first")
     return str(place)
-
-
-def _is_same(first: str, second: str) -> bool:
-    try:
-        return Path(first).samefile(second)
-    except OSError:
-        return False
 
 
 def _make_folder(folder: Path) -> None:

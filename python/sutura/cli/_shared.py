@@ -94,6 +94,8 @@ def protect_inputs(output: str | None, *inputs: str | None, unless_sutura: bool 
     if output is None or output == "-" or not isfile(output):
         return
     for given in inputs:
+        if given == "-" and not unless_sutura:
+            given = "/dev/stdin"
         if given is not None and given != "-" and isfile(given) and samefile(given, output):
             if unless_sutura and isinstance(open_index_argument(given), Container):
                 return

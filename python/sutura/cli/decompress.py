@@ -14,7 +14,8 @@ from sutura.cli import _shared
 def command(archive: str, output: str, file: str | None, threads: int | None) -> None:
     """Restore the files of an archive.
 
-    One file goes to standard output or to OUT. Several go into the folder OUT. sutura info lists them.
+    One file goes to standard output or to OUT. Several go into the folder OUT, and replace any files of
+    the same names there. sutura info lists them.
 
     \b
     Example:

@@ -20,10 +20,9 @@ from sutura.cli import _shared
 def command(inputs: tuple[str, ...], output: str, threads: int | None, **options: Any) -> None:
     """Merge indexes, k-mers or archives, and add sequences to them.
 
-    The result is the same file as building from all the inputs at once: dictionaries add their counts.
-    Word indexes and k-mer sets give their union. FASTA and FASTQ take the settings of the other inputs.
-    The output may be one of the inputs.
-    An archive takes the files of other archives, and any other files.
+    Indexes give the same file as building from all the inputs at once. k-mer dictionaries add their counts,
+    and word indexes and k-mer sets give their union. FASTA and FASTQ take the settings of the other inputs.
+    An archive takes the files of other archives, and any other files. The output may be one of the inputs.
 
     \b
     Example:

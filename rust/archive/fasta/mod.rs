@@ -14,6 +14,7 @@ use super::catalogue::{Amounts, Form};
 use super::packed::Packed;
 use super::{BASES, TEXT};
 use crate::Result;
+use crate::io::sequences::Census;
 
 /// A byte-order mark may start any line, since files get joined.
 pub const BOM: &[u8] = b"\xef\xbb\xbf";
@@ -49,7 +50,8 @@ impl Parts {
                 self.form = form;
                 return marks::split(&mut self.residues, form, &mut self.bases, &mut self.marks);
             }
-            if found.blanks <= frame.len() / 32 + 8 {
+            // Proteins are also written in blocks of ten.
+            if found.blanks <= frame.len() / 32 + 8 || Census::of(&self.residues).are_residues() {
                 self.form = Form::Letters;
                 return self.text.extend_bytes(&self.residues);
             }

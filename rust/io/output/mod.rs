@@ -78,9 +78,18 @@ impl Output {
 
     /// Makes the file durable and gives it its name.
     pub fn commit(self) -> Result<()> {
+        self.finish(true)
+    }
+
+    /// Gives the file its name, and waits for the disk only if it replaces another. For one file of many.
+    pub fn commit_quickly(self) -> Result<()> {
+        self.finish(false)
+    }
+
+    fn finish(self, durably: bool) -> Result<()> {
         match self.sink {
             Sink::Replacing { temporary, .. } => {
-                temporary.commit().map_err(|error| Error::io(self.file, error))
+                temporary.commit(durably).map_err(|error| Error::io(self.file, error))
             }
             Sink::Direct { .. } => Ok(()),
         }

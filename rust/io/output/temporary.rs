@@ -20,6 +20,7 @@ pub struct Temporary {
     path: PathBuf,
     target: PathBuf,
     process: u32,
+    replaces: bool,
 }
 
 impl Temporary {
@@ -53,19 +54,22 @@ impl Temporary {
                 // Some file systems have no permissions to set.
                 let _ = handle.set_permissions(old.permissions());
             }
-            return Ok(Self { handle, path, target, process: std::process::id() });
+            return Ok(Self { handle, path, target, process: std::process::id(), replaces: old.is_some() });
         }
         Err(io::Error::other("too many .sutura-tmp files lie beside it; remove them"))
     }
 
-    pub fn commit(self) -> io::Result<()> {
-        self.handle.sync_all()?;
+    pub fn commit(self, durably: bool) -> io::Result<()> {
+        let durably = durably || self.replaces;
+        if durably {
+            self.handle.sync_all()?;
+        }
         if !os::leads_to(&self.path, &self.handle) {
             return Err(io::Error::other("its temporary file was removed while it was written; run again"));
         }
         fs::rename(&self.path, &self.target)?;
         // The rename has happened, and not every system can sync a folder.
-        if let Some(Ok(folder)) = self.target.parent().map(File::open) {
+        if durably && let Some(Ok(folder)) = self.target.parent().map(File::open) {
             let _ = folder.sync_all();
         }
         Ok(())

@@ -103,12 +103,17 @@ impl Census {
         }
     }
 
+    /// Whether all the symbols are letters, `*` or `-`.
+    pub(crate) fn are_residues(&self) -> bool {
+        self.residues == self.symbols
+    }
+
     /// DNA if at least 90% of the symbols are ACGTUN in either case, or there are none; else protein if
     /// every input is FASTA or FASTQ and is made of letters, `*` and `-`; else text.
     pub fn alphabet(&self, all_fasta_or_fastq: bool) -> Alphabet {
         if 10 * self.nucleotides >= 9 * self.symbols {
             Alphabet::Dna
-        } else if all_fasta_or_fastq && self.residues == self.symbols {
+        } else if all_fasta_or_fastq && self.are_residues() {
             Alphabet::Protein
         } else {
             Alphabet::Text

@@ -87,6 +87,12 @@ impl PyOutput {
         Ok(py.detach(|| output.commit())?)
     }
 
+    /// The same, but a new file is left to reach the disk in its own time.
+    fn commit_quickly(&self, py: Python<'_>) -> PyResult<()> {
+        let output = exclusive(&self.output, &self.file)?.take().ok_or_else(|| self.closed())?;
+        Ok(py.detach(|| output.commit_quickly())?)
+    }
+
     fn __enter__(this: Py<Self>) -> Py<Self> {
         this
     }
