@@ -115,9 +115,8 @@ impl<'a, B: Bwt> Search<'a, B> {
                     .map(Some);
             }
             (Errand::Seed(key), _, Some(seeds)) => {
-                if let rows = seeds.rows(key)
-                    && rows.len() >= self.min_count
-                {
+                let rows = seeds.rows(key);
+                if rows.len() >= self.min_count {
                     self.move_to(lane, from - seeds.depth(), rows);
                 }
                 self.walk_on(lane);

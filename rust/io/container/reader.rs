@@ -32,6 +32,7 @@ pub struct Container {
     file: Arc<str>,
     bytes: Array<u8>,
     sections: Arc<[Section]>,
+    #[cfg_attr(not(unix), expect(dead_code))]
     map: Option<Arc<memmap2::Mmap>>,
 }
 
