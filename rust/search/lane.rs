@@ -8,6 +8,7 @@ use super::compare::{Comparer, Comparison};
 use super::driver::{Driver, Ending, Goal, Phase, Piece, Progress, Reach, Walk};
 use super::seeds::Seeds;
 use crate::base::cpu::Cpu;
+use crate::base::memory::prefetch;
 use crate::bwt::{Bwt, Code, END, LastToFirst};
 
 /// What a lane's next turn is for, if not a step of its walk.
@@ -93,7 +94,10 @@ impl<'a, B: Bwt> Search<'a, B> {
         };
         let next = match reach {
             Some(reach) => self.driver.after(&mut lane.progress, lane.walk, reach),
-            None => self.driver.first(&mut lane.progress),
+            None => {
+                self.prefetch_query(&lane.progress.piece);
+                self.driver.first(&mut lane.progress)
+            }
         };
         match next {
             Ok(walk) => lane.walk = walk,
@@ -130,6 +134,16 @@ impl<'a, B: Bwt> Search<'a, B> {
             _ => lane.pause = goal.max(lane.at.saturating_sub(1 + (from - lane.at) / 2)),
         }
         None
+    }
+
+    /// Starts loading a read's worth of both strands, in which the walks are about to jump around.
+    #[inline(always)]
+    fn prefetch_query(&self, piece: &Piece) {
+        for back in [0, 64, 128, 192] {
+            let at = piece.last.saturating_sub(back);
+            prefetch(self.symbols, at);
+            prefetch(self.symbols, self.symbols.len().wrapping_sub(at));
+        }
     }
 
     /// The symbols of DNA queries, which are bytes.
