@@ -63,18 +63,10 @@ impl BitVector {
         let guess = self.guess::<BIT>(k);
         prefetch(&self.words, guess / 64);
         let first = (guess / BLOCK_BITS).saturating_sub(WINDOW / 2);
-        let passed = blocks_passed::<BIT>(cpu, self.window(first), first, k);
-        let mut after = first + passed;
-        if !(1..WINDOW).contains(&passed) {
-            let first = self.search::<BIT>(k, after, passed > 0);
-            after = first + blocks_passed::<BIT>(cpu, self.window(first), first, k);
-        }
-        self.select_in_block::<BIT>(cpu, after - 1, k)
-    }
-
-    #[inline(always)]
-    fn window(&self, first: usize) -> &[u16; WINDOW] {
-        self.block_ranks[first..].first_chunk().expect("the ranks are padded by a window")
+        let window = self.block_ranks[first..].first_chunk().expect("the ranks are padded by a window");
+        let passed = blocks_passed::<BIT>(cpu, window, first, k);
+        let block = if (1..WINDOW).contains(&passed) { first + passed - 1 } else { self.search::<BIT>(k) };
+        self.select_in_block::<BIT>(cpu, block, k)
     }
 
     #[inline(always)]
@@ -90,15 +82,14 @@ impl BitVector {
         before + (((after - before) * (k & ((1 << shift) - 1))) >> shift)
     }
 
-    /// The first block of a window with the `k`-th `BIT`, by binary search between a sample and block `edge`.
-    #[inline(always)]
-    fn search<const BIT: bool>(&self, k: usize, edge: usize, is_later: bool) -> usize {
+    /// The block of the `k`-th `BIT`, by binary search between its samples.
+    #[cold]
+    #[inline(never)]
+    fn search<const BIT: bool>(&self, k: usize) -> usize {
         let Samples { positions, shift } = &self.samples[usize::from(BIT)];
-        let mut block =
-            select_unpredictable(is_later, edge.wrapping_sub(1), positions[k >> shift] / BLOCK_BITS);
-        let mut candidates =
-            select_unpredictable(is_later, positions[(k >> shift) + 1] / BLOCK_BITS + 1, edge) - block;
-        while candidates > WINDOW {
+        let mut block = positions[k >> shift] / BLOCK_BITS;
+        let mut candidates = positions[(k >> shift) + 1] / BLOCK_BITS - block + 1;
+        while candidates > 1 {
             let middle = block + candidates / 2;
             let passed = remaining::<BIT>(self.block_ranks[middle], middle, k) >= 0;
             block = select_unpredictable(passed, middle, block);
