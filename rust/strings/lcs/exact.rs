@@ -5,10 +5,12 @@
 //! so the first with enough records gives a suffix its longest supported prefix.
 
 use super::{Common, Records};
-use crate::base::memory::Buffer;
+use crate::base::memory::{Buffer, prefetch};
 use crate::succinct::BitVector;
 use crate::suffix::{self, AHEAD, Position, STEP, Symbol, Text};
 use crate::{Job, Result};
+
+const STRETCHES_IN_CACHE: usize = if cfg!(test) { 4 } else { 1 << 13 };
 
 type Visit<'a> = &'a mut dyn FnMut(Common);
 
@@ -84,10 +86,15 @@ impl Stretches {
         Ok([suffixes, lcp])
     }
 
+    #[inline]
+    fn number_at(&self, offset: usize) -> usize {
+        self.firsts.rank1(offset + 1) - 1
+    }
+
     /// The whole of a suffix, which its own record holds.
     #[inline]
     fn suffix(&self, offset: usize) -> Common {
-        let stretch = &self.list[self.firsts.rank1(offset + 1) - 1];
+        let stretch = &self.list[self.number_at(offset)];
         let skipped = offset - stretch.offset;
         let (start, length) = (stretch.start + skipped, stretch.length - skipped);
         Common { record: stretch.record, start, length, support: 1 }
@@ -126,7 +133,13 @@ impl Walk<'_> {
             if rank % STEP == 0 {
                 self.job.check()?;
             }
-            self.stretches.firsts.prefetch(suffixes.get(rank + AHEAD).map_or(0, |later| later.to_usize()));
+            // Each of these loads needs the one before, so they start at falling distances.
+            let soon = |ahead: usize| suffixes[(rank + ahead).min(suffixes.len() - 1)].to_usize();
+            self.stretches.firsts.prefetch(soon(AHEAD));
+            if self.stretches.list.len() > STRETCHES_IN_CACHE {
+                prefetch(&self.stretches.list, self.stretches.number_at(soon(AHEAD / 2)));
+                prefetch(&last_ranks, self.stretches.suffix(soon(AHEAD / 4)).record);
+            }
             let (before, after) = (shared(rank), shared(rank + 1));
             let whole = self.stretches.suffix(suffixes[rank].to_usize());
             if let Some(previous) = last_ranks[whole.record].replace(rank) {
