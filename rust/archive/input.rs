@@ -127,8 +127,8 @@ impl<'a> Frames<'a> {
             (Origin::Member(archive, number), _) => {
                 let file = &archive.files()[*number].bytes;
                 let next = next_of(file.len());
-                // A job of its own keeps this out of the progress.
                 let range = file.start + next.start..file.start + next.end;
+                // A job of its own keeps this out of the progress.
                 archive.write(range, &mut |piece| append(&mut restored, piece), &Job::new(1))?;
                 &restored
             }

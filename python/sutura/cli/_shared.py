@@ -5,7 +5,7 @@ A command's module imports only click and this at its top, and the API inside it
 """
 
 from collections.abc import Callable
-from os.path import exists, isfile, samefile
+from os.path import exists, isfile
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -93,10 +93,12 @@ def protect_inputs(output: str | None, *inputs: str | None, unless_sutura: bool 
         )
     if output is None or output == "-" or not isfile(output):
         return
+    from sutura._paths import identity
+
+    replaced = identity(output)
     for given in inputs:
-        if given == "-" and not unless_sutura:
-            given = "/dev/stdin"
-        if given is not None and given != "-" and isfile(given) and samefile(given, output):
+        # Telling whether standard input is a sutura file would use it up.
+        if given is not None and not (unless_sutura and given == "-") and identity(given) == replaced:
             if unless_sutura and isinstance(open_index_argument(given), Container):
                 return
             raise ArgumentError(f"{output}: is also an input, which would be lost; write to another file")

@@ -58,6 +58,10 @@ impl PyOutput {
         runner.run(py, |job| self.with(|output| write(output, &self.file, job)))
     }
 
+    fn take(&self) -> Result<Output> {
+        exclusive(&self.output, &self.file)?.take().ok_or_else(|| self.closed())
+    }
+
     fn closed(&self) -> Error {
         Error::Argument(format!("{}: the output is already closed", self.file))
     }
@@ -83,13 +87,13 @@ impl PyOutput {
 
     /// Makes the file durable and gives it its name.
     fn commit(&self, py: Python<'_>) -> PyResult<()> {
-        let output = exclusive(&self.output, &self.file)?.take().ok_or_else(|| self.closed())?;
+        let output = self.take()?;
         Ok(py.detach(|| output.commit())?)
     }
 
     /// The same, but a new file is left to reach the disk in its own time.
     fn commit_quickly(&self, py: Python<'_>) -> PyResult<()> {
-        let output = exclusive(&self.output, &self.file)?.take().ok_or_else(|| self.closed())?;
+        let output = self.take()?;
         Ok(py.detach(|| output.commit_quickly())?)
     }
 
