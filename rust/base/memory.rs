@@ -101,6 +101,27 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     items.try_reserve(more).map_err(|_| out_of_memory((items.len() + more).saturating_mul(size_of::<T>())))
 }
 
+/// Calls `store(load(item))` for each item, but several loads before their stores.
+///
+/// Where speculative store bypass is off, as in many virtual machines, a load waits until the address of every
+/// earlier store is known. A loop that stores to where it has just looked up then runs one item at a time.
+#[inline(always)]
+pub(crate) fn in_groups<'a, T, L>(
+    items: &'a [T],
+    mut load: impl FnMut(&'a T) -> L,
+    mut store: impl FnMut(L),
+) {
+    let (groups, rest) = items.as_chunks();
+    for [a, b, c, d] in groups {
+        let (a, b, c, d) = (load(a), load(b), load(c), load(d));
+        store(a);
+        store(b);
+        store(c);
+        store(d);
+    }
+    rest.iter().for_each(|item| store(load(item)));
+}
+
 /// Starts loading `items[index]` into the cache. An index out of range is harmless.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], index: usize) {

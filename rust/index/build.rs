@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::text::DENSE_RATE_BITS;
 use super::{
-    Cells, Collection, Content, Index, Layout, Lazy, Letters, Parts, Settings, Spans, StoredSamples,
+    Cells, Collection, Content, Index, Layout, Lazy, Letters, Parts, Place, Settings, Spans, StoredSamples,
 };
-use crate::bwt::build::{BlockSizes, Strings, build};
+use crate::bwt::build::{BlockSizes, Strings, build, build_dna};
 use crate::bwt::planes::complement;
 use crate::bwt::{Code, END};
 use crate::io::sequences::Alphabet;
@@ -25,9 +25,10 @@ pub struct BuildOptions {
 /// The fastest block sizes for `rows` symbols.
 pub fn block_sizes(alphabet: Alphabet, rows: usize) -> BlockSizes {
     const SWEEPS: usize = 24;
+    const FIRST_OF_DNA: usize = if cfg!(test) { 1 << 5 } else { 1 << 17 };
     let later = (rows / SWEEPS).max(1 << 20);
     // A walk through a wavelet matrix costs more than SA-IS does.
-    BlockSizes { first: if alphabet == Alphabet::Dna { 1 << 17 } else { rows }, later }
+    BlockSizes { first: if alphabet == Alphabet::Dna { FIRST_OF_DNA } else { rows }, later }
 }
 
 impl Index {
@@ -51,8 +52,7 @@ impl Index {
                     symbols.iter_mut().for_each(|symbol| *symbol = complement(*symbol));
                 };
                 let letters = Letters::dna();
-                let (bwt, samples) =
-                    build(&Laid { records: &records, cells: &cells, letters: &letters, read }, sizes, job)?;
+                let (bwt, samples) = build_dna(&Laid::new(&records, &cells, &letters, read), sizes, job)?;
                 (letters, Layout::Dna(bwt), samples, Some(Lazy::ready(text)))
             }
             Content::Bytes(bytes) => {
@@ -61,8 +61,7 @@ impl Index {
                     let pairs = symbols.iter_mut().zip(&bytes[records.span(record)][offsets]);
                     pairs.for_each(|(symbol, &letter)| *symbol = letters.symbol(letter));
                 };
-                let (bwt, samples) =
-                    build(&Laid { records: &records, cells: &cells, letters: &letters, read }, sizes, job)?;
+                let (bwt, samples) = build(&Laid::new(&records, &cells, &letters, read), sizes, job)?;
                 (letters, Layout::Wavelet(bwt), samples, None)
             }
         };
@@ -85,29 +84,37 @@ impl Index {
 
 /// The records as one text: each string and its end marker, a reverse complement after its record.
 struct Laid<'a, F> {
-    records: &'a Spans,
+    /// Where each record's strings start, and then the number of symbols.
+    starts: Vec<usize>,
     cells: &'a Cells,
     letters: &'a Letters,
     /// Writes the symbols of `(record, strand, offsets)`.
     read: F,
 }
 
-impl<F> Laid<'_, F> {
-    fn end_of(&self, record: usize) -> usize {
-        self.cells.strands() * (self.records.span(record).end + record + 1)
+impl<'a, F> Laid<'a, F> {
+    fn new(records: &Spans, cells: &'a Cells, letters: &'a Letters, read: F) -> Self {
+        let ends = (0..records.len()).map(|record| cells.strands() * (records.span(record).end + record + 1));
+        Self { starts: [0].into_iter().chain(ends).collect(), cells, letters, read }
+    }
+
+    #[inline(always)]
+    fn record_at(&self, position: usize) -> usize {
+        self.starts.partition_point(|&start| start <= position) - 1
+    }
+
+    /// The length of each of a record's strings, with its end marker.
+    #[inline(always)]
+    fn len_of(&self, record: usize) -> usize {
+        (self.starts[record + 1] - self.starts[record]) >> (self.cells.strands() - 1)
     }
 
     /// Calls `visit(record, strand, offsets, where the string starts)` for each string that `range` meets.
     fn for_each_string(&self, range: Range<usize>, mut visit: impl FnMut(usize, usize, Range<usize>, usize)) {
-        let (mut first, mut beyond) = (0, self.records.len());
-        while first < beyond {
-            let middle = first.midpoint(beyond);
-            if self.end_of(middle) <= range.start { first = middle + 1 } else { beyond = middle }
-        }
-        for record in first..self.records.len() {
-            let len = self.records.span(record).len() + 1;
+        for record in self.record_at(range.start)..self.starts.len() - 1 {
+            let len = self.len_of(record);
             for strand in 0..self.cells.strands() {
-                let start = self.end_of(record) - (self.cells.strands() - strand) * len;
+                let start = self.starts[record] + strand * len;
                 if start >= range.end {
                     return;
                 }
@@ -122,7 +129,7 @@ impl<F> Laid<'_, F> {
 
 impl<S: Code, F: Fn(usize, usize, Range<usize>, &mut [S]) + Sync> Strings<S> for Laid<'_, F> {
     fn symbols(&self) -> usize {
-        self.records.len().checked_sub(1).map_or(0, |last| self.end_of(last))
+        self.starts[self.starts.len() - 1]
     }
 
     fn alphabet_size(&self) -> usize {
@@ -131,7 +138,7 @@ impl<S: Code, F: Fn(usize, usize, Range<usize>, &mut [S]) + Sync> Strings<S> for
 
     fn fill(&self, from: usize, symbols: &mut [S]) {
         self.for_each_string(from..from + symbols.len(), |record, strand, offsets, start| {
-            let letters = offsets.start..offsets.end.min(self.records.span(record).len());
+            let letters = offsets.start..offsets.end.min(self.len_of(record) - 1);
             let (front, marker) =
                 symbols[start + offsets.start - from..][..offsets.len()].split_at_mut(letters.len());
             (self.read)(record, strand, letters, front);
@@ -149,5 +156,13 @@ impl<S: Code, F: Fn(usize, usize, Range<usize>, &mut [S]) + Sync> Strings<S> for
                 .samples(record, strand, offsets)
                 .for_each(|(offset, number)| visit(start + offset, number));
         });
+    }
+
+    #[inline(always)]
+    fn sample_at(&self, position: usize) -> usize {
+        let record = self.record_at(position);
+        let (offset, len) = (position - self.starts[record], self.len_of(record));
+        let strand = usize::from(offset >= len);
+        self.cells.number_of_sampled(Place { record, strand, offset: offset - strand * len })
     }
 }

@@ -93,6 +93,14 @@ impl Cells {
         self.samples(record, strand, offset..offset + 1).next().map(|(_, number)| number)
     }
 
+    /// The same, much more quickly, for a suffix that is known to be.
+    #[inline(always)]
+    pub fn number_of_sampled(&self, Place { record, strand, offset }: Place) -> usize {
+        let nth = (offset + self.rate() - 1) >> self.rate_bits;
+        let (forward, reverse) = (self.firsts[record] + nth, self.firsts[record + 1] - 1 - nth);
+        std::hint::select_unpredictable(strand == 0, forward, reverse) * self.strands + strand
+    }
+
     /// Whether the sample `number` is the nearest before the suffix `steps` after it, for steps below the rate.
     #[inline]
     pub fn is_nearest(&self, number: usize, steps: usize) -> bool {

@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use super::sample::count_ones;
 use super::text::PACKED_BITS;
 use super::types::SharedEntry;
 use super::{Position, STEP, Symbol, Text, ones};
@@ -17,6 +18,8 @@ const MOST_BITS: u32 = 21;
 const MOST_BUCKETS: usize = STEP / 128;
 /// Yet a bucket should stay small enough to be sorted in the cache.
 const LARGEST_MEAN: usize = STEP / 4;
+/// With fewer samples than this in 64 symbols, packing each one's prefix beats rolling through all.
+const SPARSE: usize = 6;
 
 /// Writes a key and a position for each of the `count` suffixes of `sample`, bucket by bucket and
 /// in the order of the text.
@@ -94,6 +97,16 @@ fn for_each_prefix<S: Symbol>(
     mut visit: impl FnMut(usize, usize),
 ) -> Result<()> {
     let text = *text;
+    if text.packs_quickly && count_ones(&sample[words.clone()]) < SPARSE * words.len() {
+        let symbols = bits.div_ceil(text.width) as usize;
+        for word in words.rev() {
+            job.check()?;
+            for position in ones(sample[word].reverse_bits(), 0).map(|from_top| word * 64 + 63 - from_top) {
+                visit(position, text.key(text.pack(position, symbols), bits));
+            }
+        }
+        return Ok(());
+    }
     let (mut packed, mut packed_at) = (text.pack(words.end * 64, 64), [0; 64]);
     for word in words.rev() {
         job.check()?;

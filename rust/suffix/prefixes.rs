@@ -132,9 +132,8 @@ fn would_split<S: Symbol, P: Position>(text: &Text<S>, pairs: &[Pair<P>], depth:
     let (mut tied, mut split) = (0, 0);
     for two in pairs.windows(2).step_by(PROBE_EVERY).filter(|two| two[1][1].to_usize() >= P::FLAG) {
         tied += 1;
-        split += usize::from(
-            text.pack(position(two[0]) + depth, step) != text.pack(position(two[1]) + depth, step),
-        );
+        let key = |pair| text.key(text.pack(position(pair) + depth, step), step as u32 * text.width);
+        split += usize::from(key(two[0]) != key(two[1]));
     }
     split * 4 >= tied
 }

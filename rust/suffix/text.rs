@@ -17,6 +17,8 @@ pub struct Text<'a, S> {
     pub(super) width: u32,
     /// Bytes are packed as their ranks among those that occur, so DNA takes 2 or 3 bits in any spelling.
     byte_ranks: [u8; 256],
+    /// Whether they are bytes and their own ranks, so that eight can be packed at once.
+    pub(super) packs_quickly: bool,
     /// In a packed word of a collection, the highest bit of each symbol, and its other bits.
     high_bits: u64,
     low_bits: u64,
@@ -68,6 +70,7 @@ impl<'a, S: Symbol> Text<'a, S> {
         }
         let mut text =
             Self { alphabet_size: size, is_collection, byte_ranks, ..Self::reduced(symbols, distinct) };
+        text.packs_quickly = size_of::<S>() == 1 && distinct == size;
         for field in (1..=64 / text.width).filter(|_| is_collection) {
             let lowest = 1 << (64 - field * text.width);
             text.high_bits |= lowest << (text.width - 1);
@@ -85,6 +88,7 @@ impl<'a, S: Symbol> Text<'a, S> {
             is_collection: false,
             width,
             byte_ranks: [0; 256],
+            packs_quickly: false,
             high_bits: 0,
             low_bits: 0,
         }
@@ -102,10 +106,26 @@ impl<'a, S: Symbol> Text<'a, S> {
         code << (64 - self.width) | packed >> self.width
     }
 
-    /// Packs `count` symbols from `start` on, with zeros beyond the end of the text.
+    /// Packs `count` or more symbols from `start` on, with zeros beyond the end of the text.
     #[inline(always)]
     pub(super) fn pack(&self, start: usize, count: usize) -> u64 {
         let len = self.symbols.len();
+        if size_of::<S>() == 1
+            && self.packs_quickly
+            && let Some(bytes) = self.symbols.get(start..start + count.next_multiple_of(8))
+        {
+            let (eights, width) = (bytemuck::cast_slice::<S, u8>(bytes).as_chunks().0, self.width);
+            return eights.iter().rfold(0, |packed: u64, &eight| {
+                let mut joined = u64::from_be_bytes(eight);
+                // Each step closes the gaps between neighbours, in fields of twice the width.
+                for (half, low) in
+                    [(8, 0x00ff_00ff_00ff_00ff), (16, 0x0000_ffff_0000_ffff), (32, 0xffff_ffff)]
+                {
+                    joined = joined & low | (joined & !low) >> (half - half / 8 * width);
+                }
+                joined << (64 - 8 * width) | packed.unbounded_shr(8 * width)
+            });
+        }
         let symbols = &self.symbols[start.min(len)..(start + count).min(len)];
         symbols.iter().rfold(0, |packed, &symbol| self.prepend(symbol, packed))
     }

@@ -12,8 +12,9 @@ mod ties;
 use std::ops::Range;
 
 use self::block::{Block, Fields};
+use super::partition::{self, Tuning};
 use super::walk::Host;
-use super::{Dense, Interleaving, Samples};
+use super::{Dense, DnaBlocks, Interleaving, Samples};
 use crate::base::memory::Buffer;
 use crate::suffix::{Position, sort_collection};
 use crate::{Job, Result};
@@ -37,6 +38,9 @@ pub trait Strings<S>: Sync {
 
     /// Calls `visit(position, number)` for each sampled suffix in `range`, in text order.
     fn for_each_sample(&self, range: Range<usize>, visit: impl FnMut(usize, usize));
+
+    /// The number of the suffix at `position`, which is sampled.
+    fn sample_at(&self, position: usize) -> usize;
 }
 
 /// How many suffixes are sorted at a time. The result does not depend on it.
@@ -53,6 +57,17 @@ struct Part<B> {
     bwt: B,
     samples: Samples,
     longest: usize,
+}
+
+/// Like [`build`], but by [`partition`], which is faster, if that takes no more memory than blocks may.
+pub fn build_dna(strings: &impl Strings<u8>, sizes: BlockSizes, job: &Job) -> Result<(DnaBlocks, Samples)> {
+    // The planner in Python grants at least this: the result, a sweep, and a block in which all suffixes tie.
+    let rows = strings.symbols();
+    let room = rows / 16 * 23 + 40 * sizes.later.min(rows.saturating_sub(sizes.first));
+    match partition::build(strings, room, Tuning::default(), job)? {
+        Some(built) => Ok(built),
+        None => build(strings, sizes, job),
+    }
 }
 
 /// The multi-string BWT of `strings` and its samples. Advances `job` by one unit a symbol.

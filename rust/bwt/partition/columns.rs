@@ -4,117 +4,111 @@
 //! next symbol belongs. Cursors are kept in the order of their rows, so a column is one sweep. The rank
 //! of the inserted symbol gives the next row, and dealing the cursors out by symbol keeps them in order.
 
-use super::insert::{self, Counts, Cursor, FETCHED};
-use super::packed::{PackedDna, Planes};
+use super::cursor::{Cursor, FETCHED};
+use super::insert::Swept;
+use super::marks::MarkLog;
+use super::packed::PackedDna;
 use super::pieces::Piece;
+use super::sweep::Growing;
 use super::{SYMBOLS, tails};
-use crate::base::memory::Buffer;
-use crate::suffix::{Position, STEP};
+use crate::base::memory::{Buffer, in_groups};
+use crate::suffix::Position;
 use crate::{Job, Result, with_cpu};
 
-/// The fewest words of the BWT that are worth a task.
-const SMALLEST_PART: usize = STEP / 256;
-
 /// The BWT of the pieces, without the rows of the whole pieces. It starts with their end markers' rows.
+///
+/// Advances `job` by one unit a symbol of the text.
 pub fn insert_all<P: Position>(
     text: PackedDna,
     pieces: Buffer<Piece<P>>,
     columns: usize,
     job: &Job,
-) -> Result<Buffer<Planes>> {
+) -> Result<(Growing, MarkLog)> {
     let total: usize = pieces.iter().map(|piece| piece[1].to_usize()).sum();
-    let (mut old, mut new) = (Buffer::zeroed(total / 64 + 2)?, Buffer::zeroed(total / 64 + 2)?);
+    let mut bwt = Growing::new(total, pieces.len(), job)?;
     let (mut cursors, mut moved) =
         (Buffer::<Cursor<P>>::zeroed(pieces.len())?, Buffer::zeroed(pieces.len())?);
-    let mut active = 0;
+    let (mut active, mut log) = (0, MarkLog::default());
     let start = |row, start| {
-        cursors[active] = [row, start, 0].map(P::from_usize);
+        cursors[active] = Cursor::new(row, start);
         active += 1;
     };
-    let mut len = tails::sort(&text, &pieces, columns, &mut old, start, job)?;
-    insert::fetch(text.words(), &mut cursors[..active], columns - 1);
-    let mut waiting = Waiting::new(&pieces, columns)?;
+    let ((), mut waiting) = job.join(
+        || tails::sort(&text, &pieces, columns, &mut bwt, &mut log, start, job),
+        || Waiting::new(&pieces, columns, job),
+    )?;
     drop(pieces);
+    job.advance((text.len() + bwt.len - total) as u64)?;
 
-    job.plan((total - len) as u64);
+    let mut unfetched = active;
     let mut all_columns = || {
         for column in (0..columns).rev() {
-            len += active;
-            let parts =
-                sweep(&text, &old, &mut new[..len.div_ceil(64)], &mut cursors[..active], column, job)?;
-            std::mem::swap(&mut old, &mut new);
+            let due = if column % FETCHED == FETCHED - 1 { active } else { unfetched };
+            let stretches = bwt.sweep(&mut cursors[..active], (text.words(), due), column, job)?;
             job.advance(active as u64)?;
             if column > 0 {
                 // The rows of end markers come before all others.
-                let joined = waiting.join(column, &mut moved);
-                insert::fetch(text.words(), &mut moved[..joined], column - 1);
-                deal(&cursors[..active], &parts, column, active + joined, &mut moved[joined..], job)?;
+                let (joining, staying) = moved.split_at_mut(waiting.count(column));
+                unfetched = joining.len();
+                job.join(
+                    || {
+                        waiting.join(column, joining);
+                        Ok(())
+                    },
+                    || deal(&cursors[..active], &stretches, column, active + unfetched, staying, job),
+                )?;
                 std::mem::swap(&mut cursors, &mut moved);
-                active += joined;
+                active += unfetched;
             }
+            log.push(stretches.into_iter().map(|stretch| stretch.marked));
         }
         Ok(())
     };
     // Entering the pool once spares waking it for each column.
     if job.threads() > 1 { job.install(all_columns) } else { all_columns() }?;
-    Ok(old)
-}
-
-/// Inserts one column, in parts. Leaves in each cursor the rank of its symbol within its part.
-fn sweep<P: Position>(
-    text: &PackedDna,
-    old: &[Planes],
-    new: &mut [Planes],
-    mut cursors: &mut [Cursor<P>],
-    column: usize,
-    job: &Job,
-) -> Result<Vec<Counts>> {
-    let part = new.len().div_ceil(8 * job.threads()).clamp(SMALLEST_PART, STEP / 4);
-    let mut inserted = 0;
-    let tasks = new.chunks_mut(part).zip((0..).step_by(part * 64)).map(|(new, first_row)| {
-        let count = cursors.partition_point(|cursor| cursor[0].to_usize() < first_row + part * 64);
-        inserted += count;
-        (new, first_row, first_row + count - inserted, cursors.split_off_mut(..count).unwrap())
-    });
-    job.map(tasks, |(new, first_row, old_row, cursors)| {
-        if column % FETCHED == FETCHED - 1 {
-            insert::fetch(text.words(), cursors, column);
-        }
-        Ok(with_cpu!(|cpu| insert::merge(cpu, old, old_row, new, first_row, cursors, column)))
-    })
+    Ok((bwt, log))
 }
 
 /// Moves each cursor to the row of the suffix that its symbol starts, after the rows of `markers`.
 fn deal<P: Position>(
     mut cursors: &[Cursor<P>],
-    parts: &[Counts],
+    stretches: &[Swept],
     column: usize,
     markers: usize,
     mut moved: &mut [Cursor<P>],
     job: &Job,
 ) -> Result<()> {
-    let task = |part: &Counts| {
-        let own = cursors.split_off(..part.inserted.iter().sum::<usize>()).unwrap();
-        (own, [0; 8], <[std::slice::IterMut<Cursor<P>>; 8]>::default())
+    let task = |stretch: &Swept| {
+        let own = cursors.split_off(..stretch.inserted.iter().sum::<usize>()).expect("they were counted");
+        (own, <[(usize, std::slice::IterMut<Cursor<P>>); 8]>::default())
     };
-    let mut tasks: Vec<_> = parts.iter().map(task).collect();
+    let mut tasks: Vec<_> = stretches.iter().map(task).collect();
     let mut row = markers;
     for symbol in 1..SYMBOLS {
-        for (part, (_, first_rows, targets)) in parts.iter().zip(&mut tasks) {
-            first_rows[symbol] = row;
-            row += part.all[symbol];
-            targets[symbol] = moved.split_off_mut(..part.inserted[symbol]).unwrap().iter_mut();
+        for (stretch, (_, targets)) in stretches.iter().zip(&mut tasks) {
+            let slots = moved.split_off_mut(..stretch.inserted[symbol]).expect("they were counted");
+            targets[symbol] = (row, slots.iter_mut());
+            row += stretch.all[symbol];
         }
     }
-    job.map(tasks, |(cursors, first_rows, mut targets)| {
-        for cursor in cursors {
-            let symbol = insert::symbol(cursor, column);
-            let row = P::from_usize(first_rows[symbol] + cursor[0].to_usize());
-            *targets[symbol].next().unwrap() = [row, cursor[1], cursor[2]];
-        }
+    job.map(tasks, |(cursors, targets)| {
+        with_cpu!(|_| {
+            let (mut targets, column) = (targets, column);
+            in_groups(
+                cursors,
+                |cursor| {
+                    let (first_row, slots) = &mut targets[cursor.symbol(column)];
+                    (slots.next().expect("the cursor was counted"), *first_row, cursor)
+                },
+                |(slot, first_row, cursor)| {
+                    *slot = *cursor;
+                    slot.set_row(first_row + cursor.row());
+                },
+            )
+        });
         Ok(())
-    })?;
-    Ok(())
+    })
+    .map(drop)
 }
 
 /// The pieces that are shorter than the current column.
@@ -128,13 +122,14 @@ struct Waiting<P> {
 }
 
 impl<P: Position> Waiting<P> {
-    fn new(pieces: &[Piece<P>], columns: usize) -> Result<Self> {
+    fn new(pieces: &[Piece<P>], columns: usize, job: &Job) -> Result<Self> {
         let (mut ends, mut joined) = (vec![0; columns + 1], vec![0; pieces.len().div_ceil(64)]);
         pieces.iter().for_each(|piece| ends[piece[1].to_usize().min(columns)] += 1);
         let mut total = 0;
         ends.iter_mut().for_each(|end| total += std::mem::replace(end, total));
         let mut by_length = Buffer::zeroed(pieces.len())?;
         for (number, &[start, len]) in pieces.iter().enumerate() {
+            job.check()?;
             let end = &mut ends[len.to_usize().min(columns)];
             by_length[*end] = [P::from_usize(number), start];
             *end += 1;
@@ -143,8 +138,13 @@ impl<P: Position> Waiting<P> {
         Ok(Self { by_length, ends, joined })
     }
 
-    /// Starts a cursor for each piece of `len` symbols at the row of its end marker. Returns their number.
-    fn join(&mut self, len: usize, cursors: &mut [Cursor<P>]) -> usize {
+    /// The number of pieces of `len` symbols.
+    fn count(&self, len: usize) -> usize {
+        self.ends[len] - self.ends[len - 1]
+    }
+
+    /// Starts a cursor for each of those at the row of its end marker.
+    fn join(&mut self, len: usize, cursors: &mut [Cursor<P>]) {
         let (pieces, joined) = (&self.by_length[self.ends[len - 1]..self.ends[len]], &mut self.joined[..]);
         let (mut word, mut before) = (0, 0);
         with_cpu!(|_| for (&[number, start], cursor) in pieces.iter().zip(cursors) {
@@ -155,8 +155,7 @@ impl<P: Position> Waiting<P> {
             }
             let row = before + (joined[word] & !(u64::MAX << (number % 64))).count_ones() as usize;
             joined[word] |= 1 << (number % 64);
-            *cursor = [P::from_usize(row), start, P::zeroed()];
+            *cursor = Cursor::new(row, start.to_usize());
         });
-        pieces.len()
     }
 }

@@ -1,109 +1,121 @@
-//! Merges a column of symbols into a stretch of the BWT, 64 rows at a time and without a branch a symbol.
+//! Merges a column of symbols into a stretch of the BWT and ranks them, without a branch a symbol.
 
-use super::SYMBOLS;
-use super::packed::{Planes, window};
+use super::cursor::Cursor;
+use super::marks::Marked;
+use super::packed::{MARKS, Word};
+use super::tile::{self, Bases, Counted, Counts, TILE};
+use super::{N, SYMBOLS};
 use crate::base::cpu::Cpu;
 use crate::base::memory::prefetch;
-use crate::suffix::{AHEAD, Position};
+use crate::suffix::{Position, ones};
 
-/// A row, the start of a piece, and [`FETCHED`] of its symbols as three planes side by side.
-pub type Cursor<P> = [P; 3];
-
-/// A cursor goes to the text once in this many columns.
-pub const FETCHED: usize = 10;
-/// Words that are merged and ranked while they are in the first-level cache.
-const TILE: usize = if cfg!(test) { 2 } else { 128 };
-
-/// How often each base occurs in a stretch of the BWT, and among the symbols just inserted into it.
+/// What a stretch of the BWT holds after a sweep.
 #[derive(Default)]
-pub struct Counts {
+pub struct Swept {
+    /// How often each base occurs.
     pub all: [usize; SYMBOLS],
-    pub inserted: [usize; 8],
-}
-
-/// Gives each cursor the group of symbols that `column` lies in.
-pub fn fetch<P: Position>(text: &[Planes], cursors: &mut [Cursor<P>], column: usize) {
-    let offset = column - column % FETCHED;
-    let bytes: &[u64] = text.as_flattened();
-    for index in 0..cursors.len() {
-        let later = cursors.get(index + AHEAD / 2).map_or(0, |later| (later[1].to_usize() + offset) / 64);
-        prefetch(bytes, 3 * later);
-        prefetch(bytes, 3 * later + 5);
-        let planes = window(text, cursors[index][1].to_usize() + offset);
-        let fetched = planes.iter().rfold(0, |bits, plane| (bits << FETCHED) | (plane % (1 << FETCHED)));
-        cursors[index][2] = P::from_usize(fetched as usize);
-    }
-}
-
-/// The three bits of the cursor's symbol in `column`.
-#[inline(always)]
-fn bits<P: Position>(cursor: &Cursor<P>, column: usize) -> Planes {
-    let fetched = (cursor[2].to_usize() >> (column % FETCHED)) as u64;
-    [fetched & 1, fetched >> FETCHED & 1, fetched >> (2 * FETCHED) & 1]
-}
-
-#[inline(always)]
-pub fn symbol<P: Position>(cursor: &Cursor<P>, column: usize) -> usize {
-    let [low, middle, high] = bits(cursor, column);
-    (low + 2 * middle + 4 * high) as usize
+    /// The same among the symbols just inserted.
+    pub inserted: [usize; SYMBOLS],
+    pub marked: Marked,
 }
 
 /// Fills `new`, which starts at `first_row`, with the cursors' symbols at their rows and with `old`, from
 /// `old_row` on, between them. Replaces each cursor's row by the rank of its symbol within `new`.
+///
+/// `first_row` is at the start of a tile.
 #[inline(always)]
 pub fn merge<P: Position>(
     cpu: impl Cpu,
-    old: &[Planes],
-    mut old_row: usize,
-    new: &mut [Planes],
-    first_row: usize,
+    (old, mut old_row): (&[Word], usize),
+    (new, first_row): (&mut [Word], usize),
     mut cursors: &mut [Cursor<P>],
     column: usize,
-) -> Counts {
-    let mut counts = Counts::default();
-    // For each word: the three planes and the mask of the inserted symbols, and the counts before it.
-    let (mut added, mut before) = ([[0u64; 4]; TILE], [[0u32; 8]; TILE]);
-    let mut ones = [0u32; 5];
-    for (tile, new) in new.chunks_mut(TILE).enumerate() {
-        let tile_row = first_row + tile * TILE * 64;
-        let mut count = 0;
-        for cursor in cursors.iter() {
-            let row = cursor[0].to_usize() - tile_row;
-            let Some(word) = added.get_mut(row / 64) else { break };
-            let ([low, middle, high], at) = (bits(cursor, column), row % 64);
-            *word = [word[0] | low << at, word[1] | middle << at, word[2] | high << at, word[3] | 1 << at];
-            count += 1;
-        }
-        for ((word, added), before) in new.iter_mut().zip(&mut added).zip(&mut before) {
-            let [low, middle, high, mask] = std::mem::take(added);
-            let kept = window(old, old_row);
-            old_row += mask.count_zeros() as usize;
-            let low = cpu.deposit(kept[0], !mask) | low;
-            let middle = cpu.deposit(kept[1], !mask) | middle;
-            let high = cpu.deposit(kept[2], !mask) | high;
-            *word = [low, middle, high];
-            before[1..SYMBOLS].copy_from_slice(&by_symbol(ones));
-            ones[0] += low.count_ones();
-            ones[1] += middle.count_ones();
-            ones[2] += (low & middle).count_ones();
-            ones[3] += high.count_ones();
-            ones[4] += (low & high).count_ones();
-        }
-        for cursor in cursors.split_off_mut(..count).unwrap() {
-            let (row, symbol) = (cursor[0].to_usize() - tile_row, symbol(cursor, column));
-            let (word, [low, middle, high]) = (new[row / 64], bits(cursor, column).map(u64::wrapping_neg));
-            let same = !((word[0] ^ low) | (word[1] ^ middle) | (word[2] ^ high));
-            let rank = before[row / 64 % TILE][symbol] + (same & !(u64::MAX << (row % 64))).count_ones();
-            cursor[0] = P::from_usize(rank as usize);
-            counts.inserted[symbol] += 1;
-        }
+) -> Swept {
+    let (mut swept, mut counts) = (Swept::default(), Counts::default());
+    let mut counted = Counted { bases: [Bases::default(); TILE], marks: [0; TILE] };
+    for (new, tile_row) in new.chunks_mut(TILE).zip((first_row..).step_by(64 * TILE)) {
+        let (inserted, count) = count_by_word(cursors, tile_row + 64 * TILE);
+        let cursors = cursors.split_off_mut(..count).expect("they were counted");
+        tile::merge(cpu, (old, old_row), new, &inserted, cursors, column);
+        old_row += 64 * TILE - count;
+        tile::count(cpu, new, &mut counted, &mut counts);
+        note_marks(new, &counted, cursors, column, &mut swept.marked);
+        rank(&counted, first_row, cursors, column, &mut swept.inserted);
     }
-    counts.all[1..].copy_from_slice(&by_symbol(ones).map(|count| count as usize));
-    counts
+    swept.all[1..N].copy_from_slice(&counts.bases.map(|count| count as usize));
+    swept.all[N] = 64 * new.len() - swept.all.iter().sum::<usize>();
+    swept.marked.close(counts.marks as usize);
+    swept
 }
 
-/// The counts of A, C, G, T and N from those of the low plane, the middle one, G, the high one and N.
 #[inline(always)]
-fn by_symbol([low, middle, g, high, n]: [u32; 5]) -> [u32; 5] {
-    [low - g - n, middle - g, g, high - n, n]
+fn ones_below(places: u64, row: usize) -> usize {
+    (places & !(u64::MAX << (row % 64))).count_ones() as usize
+}
+
+#[inline(always)]
+fn note_marks<P: Position>(
+    words: &[Word],
+    counted: &Counted,
+    cursors: &[Cursor<P>],
+    column: usize,
+    marked: &mut Marked,
+) {
+    for cursors in cursors.chunks(64) {
+        let are_marked =
+            cursors.iter().rfold(0, |bits, cursor| 2 * bits + u64::from(cursor.is_marked(column)));
+        for cursor in ones(are_marked, 0).map(|at| &cursors[at]) {
+            let word = cursor.row() / 64 % TILE;
+            let rank = counted.marks[word] as usize + ones_below(words[word][MARKS], cursor.row());
+            marked.push(rank, cursor.start() + column);
+        }
+    }
+}
+
+/// Replaces each cursor's row by the rank of its symbol, and counts the symbols.
+#[inline(always)]
+fn rank<P: Position>(
+    counted: &Counted,
+    first_row: usize,
+    cursors: &mut [Cursor<P>],
+    column: usize,
+    inserted: &mut [usize; SYMBOLS],
+) {
+    // Four counters in one register.
+    let mut bases = 0u64;
+    for cursor in cursors {
+        let (row, base) = (cursor.row(), cursor.symbol(column).wrapping_sub(1));
+        let Bases { places, before } = &counted.bases[row / 64 % TILE];
+        if base < 4 {
+            cursor.set_row(before[base] as usize + ones_below(places[base], row));
+            bases += 1 << (16 * base);
+        } else {
+            // N is what is left. End markers come only in the last column, whose ranks nothing reads.
+            let in_word = ones_below(places.iter().fold(0, |all, one| all | one), row);
+            cursor.set_row(row - first_row - before.iter().sum::<u64>() as usize - in_word);
+            inserted[cursor.symbol(column)] += 1;
+        }
+    }
+    (0..4).for_each(|base| inserted[1 + base] += usize::from((bases >> (16 * base)) as u16));
+}
+
+/// How many cursors lie before `end`, which ends a tile, and up to the end of each of its words that has any.
+#[inline(always)]
+fn count_by_word<P: Position>(cursors: &[Cursor<P>], end: usize) -> ([u16; TILE], usize) {
+    let (mut inserted, mut count) = ([0; TILE], 0);
+    let mut note = |count: &mut usize, row: usize| {
+        *count += 1;
+        inserted[row / 64 % TILE] = *count as u16;
+    };
+    // Four loads come before their stores, as in `in_groups`.
+    while let Some([a, b, c, d]) = cursors[count..].first_chunk().filter(|four| four[3].row() < end) {
+        prefetch(cursors, count + 2 * TILE);
+        for row in [a.row(), b.row(), c.row(), d.row()] {
+            note(&mut count, row);
+        }
+    }
+    while let Some(cursor) = cursors.get(count).filter(|cursor| cursor.row() < end) {
+        note(&mut count, cursor.row());
+    }
+    (inserted, count)
 }

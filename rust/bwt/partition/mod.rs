@@ -7,25 +7,34 @@
 //!
 //! | file | step |
 //! |---|---|
-//! | `packed` | holds the text in 3 bits a base, and chooses h |
+//! | `packed` | holds the text in 4 bits a base, and chooses h |
 //! | `pieces` | sorts the suffixes after the runs of A, and derives the pieces and the first rows |
 //! | `tails` | sorts outright what lies far into long pieces, such as runs of N |
 //! | `columns` | inserts the rest, the symbols at one offset in all pieces at a time |
-//! | `insert` | one sweep that merges a column into the BWT and ranks its symbols |
+//! | `sweep`, `insert` | merge a column into the BWT and rank its symbols, a `tile` at a time |
+//! | `marks`, `rows` | put the BWT together, with the samples of an index |
 //!
 //! The pieces are aligned at their starts, as in IBB, so the BWT is small until the last columns. And
 //! they all finish together, so the run of end markers is never inserted.
 
 mod columns;
+mod cursor;
 mod insert;
+mod marks;
 mod packed;
 mod pieces;
+mod rows;
+mod sweep;
 mod tails;
 #[cfg(test)]
 mod tests;
+mod tile;
 
+use self::cursor::Cursor;
 use self::packed::PackedDna;
-use super::plain;
+use self::rows::Rows;
+use super::build::Strings;
+use super::{DnaBlocks, Samples, plain};
 use crate::base::memory::Buffer;
 use crate::suffix::{Position, STEP, Text, needs_wide_positions};
 use crate::{Job, Result};
@@ -33,6 +42,11 @@ use crate::{Job, Result};
 /// `$ A C G T N` are 0 to 5.
 const SYMBOLS: usize = 6;
 const A: u8 = 1;
+const N: usize = 5;
+/// Shorter pieces need fewer columns but more memory: h is the least that gives this mean length.
+const MEAN_PIECE: usize = 32;
+/// What the buffers' rounding to huge pages may add.
+const BYTES_ANYWAY: usize = if cfg!(test) { 0 } else { 8 << 20 };
 /// A piece takes about 40 bytes, so with shorter ones than this a suffix array is smaller.
 const SHORTEST_MEAN_PIECE: usize = 8;
 
@@ -48,11 +62,11 @@ pub struct Tuning {
 
 /// The BWT of a collection of DNA, as [`plain::transform`] gives it. The text is freed once it is packed.
 pub fn transform(mut text: Buffer<u8>, tuning: Tuning, job: &Job) -> Result<Buffer<u8>> {
-    let checked = Text::collection(&text, SYMBOLS, job)?;
+    Text::collection(&text, SYMBOLS, job)?;
     let packed = PackedDna::new(&text, job)?;
     let run_length = match tuning.run_length {
         Some(length) => length.clamp(1, 63),
-        None => packed.choose_run_length(job)?,
+        None => packed.choose_run_length(text.len() / MEAN_PIECE, job)?,
     };
     let pieces = packed.count_anchors(run_length, job)? + packed.count_markers();
     if tuning.run_length.is_none() && pieces * SHORTEST_MEAN_PIECE > text.len() {
@@ -60,37 +74,96 @@ pub fn transform(mut text: Buffer<u8>, tuning: Tuning, job: &Job) -> Result<Buff
         plain::transform(&mut text, SYMBOLS, job)?;
         return Ok(text);
     }
-    // Rows are counted with an end marker for each piece, and positions with the padding.
-    if needs_wide_positions(text.len() + pieces + 128) {
-        let anchors = pieces::sort_anchors::<u64>(&checked, &packed, run_length, job)?;
-        drop(text);
-        build(packed, anchors, run_length, tuning.columns, job)
+    job.plan(text.len() as u64);
+    let plan = Plan { run_length, pieces, columns: tuning.columns, samples: 0, room: usize::MAX };
+    sort(text, packed, plan, job)?.expect("any tails fit").symbols(job)
+}
+
+/// The BWT of DNA and its samples, unless that would take more than `room` bytes.
+///
+/// Advances `job` by one unit a symbol if it succeeds.
+pub(super) fn build(
+    strings: &impl Strings<u8>,
+    room: usize,
+    tuning: Tuning,
+    job: &Job,
+) -> Result<Option<(DnaBlocks, Samples)>> {
+    let (len, samples) = (strings.symbols(), strings.sample_count());
+    // The text and the BWT take 4 bits a symbol each, and the sweep's gap and the first rows up to 2 more.
+    let for_columns = len / 4 * 5 + 8 * samples;
+    // Anchors are sorted in the text as bytes, beside the packed one and a bit for each symbol.
+    let Some(spare) = room.checked_sub(for_columns.max(len / 4 * 7) + BYTES_ANYWAY) else {
+        return Ok(None);
+    };
+    let most_pieces =
+        spare / if is_wide(len, len / 8) { bytes_a_piece::<u64>() } else { bytes_a_piece::<u32>() };
+    let mut text = Buffer::zeroed(len)?;
+    job.map(text.chunks_mut(STEP).zip((0..).step_by(STEP)), |(symbols, start)| {
+        strings.fill(start, symbols);
+        Ok(())
+    })?;
+    let mut packed = PackedDna::new(&text, job)?;
+    let markers = packed.count_markers();
+    // Cuts that are much rarer than this would need too many columns.
+    let Some(most_anchors) = most_pieces.checked_sub(markers).filter(|&most| most >= len / (4 * MEAN_PIECE))
+    else {
+        return Ok(None);
+    };
+    let run_length = match tuning.run_length {
+        Some(length) => length,
+        None => packed.choose_run_length(most_anchors.min(len / MEAN_PIECE), job)?,
+    };
+    packed.mark(strings, job)?;
+    let pieces = markers + packed.count_anchors(run_length, job)?;
+    let rows = sort(text, packed, Plan { run_length, pieces, columns: tuning.columns, samples, room }, job)?;
+    rows.map(|rows| rows.sampled(strings, job)).transpose()
+}
+
+struct Plan {
+    run_length: u32,
+    pieces: usize,
+    columns: Option<usize>,
+    samples: usize,
+    room: usize,
+}
+
+/// Rows are counted with an end marker for each piece, and positions with the padding.
+fn is_wide(len: usize, pieces: usize) -> bool {
+    needs_wide_positions(len + pieces + 128)
+}
+
+/// Its cursor twice, and its entry while it waits.
+fn bytes_a_piece<P: Position>() -> usize {
+    2 * size_of::<Cursor<P>>() + 2 * size_of::<P>()
+}
+
+/// Gives up if long runs of A, or the tails of long pieces, do not fit.
+fn sort(text: Buffer<u8>, packed: PackedDna, plan: Plan, job: &Job) -> Result<Option<Rows>> {
+    if is_wide(text.len(), plan.pieces) {
+        sort_with::<u64>(text, packed, plan, job)
     } else {
-        let anchors = pieces::sort_anchors::<u32>(&checked, &packed, run_length, job)?;
-        drop(text);
-        build(packed, anchors, run_length, tuning.columns, job)
+        sort_with::<u32>(text, packed, plan, job)
     }
 }
 
-fn build<P: Position>(
-    text: PackedDna,
-    anchors: Buffer<P>,
-    run_length: u32,
-    columns: Option<usize>,
+fn sort_with<P: Position>(
+    text: Buffer<u8>,
+    packed: PackedDna,
+    plan: Plan,
     job: &Job,
-) -> Result<Buffer<u8>> {
-    let (pieces, first_rows) = pieces::cut(&text, anchors, run_length, job)?;
-    let (len, markers) = (text.len(), pieces.len());
-    let columns = columns.map_or_else(|| tails::choose_columns(&pieces), |columns| columns.clamp(1, len + 1));
-    let rows = columns::insert_all(text, pieces, columns, job)?;
-
-    // The pieces' end markers stand for the first rows, with those of the pieces that are one A left out.
-    let mut bwt = Buffer::zeroed(len)?;
-    let (first, rest) = bwt.split_at_mut(first_rows.len());
-    first.copy_from_slice(&first_rows);
-    job.map(rest.chunks_mut(STEP).zip((markers..).step_by(STEP)), |(chunk, start)| {
-        packed::unpack(&rows, start, chunk);
-        Ok(())
-    })?;
-    Ok(bwt)
+) -> Result<Option<Rows>> {
+    let (len, checked) = (text.len(), Text::collection(&text, SYMBOLS, job)?);
+    let anchors = pieces::sort_anchors::<P>(&checked, &packed, plan.run_length, job)?;
+    drop(text);
+    let (pieces, first_rows) = pieces::cut(&packed, anchors, plan.run_length, job)?;
+    let columns =
+        plan.columns.map_or_else(|| tails::choose_columns(&pieces), |columns| columns.clamp(1, len + 1));
+    let held = len / 8 * 9 + first_rows.codes.len() + plan.pieces * bytes_a_piece::<P>() + BYTES_ANYWAY;
+    let for_tails = 8 * first_rows.marked.len() + tails::len(&pieces, columns) * (3 + size_of::<P>());
+    if held + for_tails.max(8 * plan.samples) > plan.room {
+        return Ok(None);
+    }
+    let markers = pieces.len();
+    let (rest, log) = columns::insert_all(packed, pieces, columns, job)?;
+    Ok(Some(Rows { len, first: first_rows, rest, markers, log }))
 }

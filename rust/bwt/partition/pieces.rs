@@ -5,8 +5,8 @@
 //! are sorted, and a long run of A is never more than one entry.
 
 use super::A;
-use super::packed::{self, ORIGIN, PackedDna, last_before};
-use crate::base::memory::{Buffer, prefetch};
+use super::packed::{self, MARK, MARKS, ORIGIN, PackedDna, last_before};
+use crate::base::memory::{Buffer, prefetch, reserve};
 use crate::suffix::{AHEAD, Position, Progress, STEP, Text, ones, sort_sample, workspace_len};
 use crate::{Job, Result};
 
@@ -15,6 +15,18 @@ pub type Piece<P> = [P; 2];
 
 /// The piece before a run of A, and the length of the run.
 type Run<P> = [P; 3];
+
+/// How many of a run's rows have their marks in the byte of the symbol before it.
+const MARKS_AT_HAND: usize = 8 - MARKS;
+
+/// The BWT of the smallest suffixes.
+#[derive(Default)]
+pub struct FirstRows {
+    /// Each symbol, perhaps with a [`MARK`].
+    pub codes: Vec<u8>,
+    /// The positions of the marked ones' suffixes.
+    pub marked: Vec<usize>,
+}
 
 /// The anchors in the order of their suffixes, as positions in `text`.
 pub fn sort_anchors<P: Position>(
@@ -47,32 +59,37 @@ pub fn sort_anchors<P: Position>(
 /// The pieces in their order, without those that are one A, and the BWT of the smallest suffixes.
 pub fn cut<P: Position>(
     text: &PackedDna,
-    anchors: Buffer<P>,
+    mut anchors: Buffer<P>,
     run_length: u32,
     job: &Job,
-) -> Result<(Buffer<Piece<P>>, Vec<u8>)> {
+) -> Result<(Buffer<Piece<P>>, FirstRows)> {
     let markers = text.text_words().flat_map(|word| ones(text.markers(word), word * 64 - ORIGIN));
     let markers: Vec<P> = markers.map(P::from_usize).collect();
-    let (mut pieces, mut rows) = (Buffer::zeroed(markers.len() + anchors.len())?, Vec::new());
+    let (mut pieces, mut rows) = (Buffer::zeroed(markers.len() + anchors.len())?, FirstRows::default());
     let (before_markers, before_anchors) = pieces.split_at_mut(markers.len());
 
     // Before an end marker, fewer A's come first.
-    list_by_length(runs_before(text, &markers, run_length, job)?, 0, before_markers, &mut rows, job)?;
+    let runs = runs_before(text, &markers, 0, run_length, job)?;
+    list_by_length(text, runs, 0, before_markers, &mut rows, job)?;
 
     // Before an anchor, more A's come first: so the list is made back to front.
-    let (mut runs, first) = (runs_before(text, &anchors, run_length, job)?, rows.len());
-    runs.0.reverse();
-    runs.1.reverse();
-    list_by_length(runs, run_length as usize, before_anchors, &mut rows, job)?;
+    let (first, first_marked) = (rows.codes.len(), rows.marked.len());
+    anchors.reverse();
+    let runs = runs_before(text, &anchors, run_length as usize, run_length, job)?;
+    list_by_length(text, runs, run_length as usize, before_anchors, &mut rows, job)?;
     before_anchors.reverse();
-    rows[first..].reverse();
+    rows.codes[first..].reverse();
+    rows.marked[first_marked..].reverse();
     Ok((pieces, rows))
 }
 
 /// The run that ends before each of `ends`, and the symbol before that run.
+///
+/// Above the symbol lie the marks of the run's first rows, from that of `shortest` A's on.
 fn runs_before<P: Position>(
     text: &PackedDna,
     ends: &[P],
+    shortest: usize,
     run_length: u32,
     job: &Job,
 ) -> Result<(Buffer<Run<P>>, Buffer<u8>)> {
@@ -92,7 +109,8 @@ fn runs_before<P: Position>(
                 let start =
                     if packed::symbol(words, bound) == 0 { bound } else { bound - run_length as usize };
                 runs[index] = [start, last + 1 - start, end - last - 1].map(P::from_usize);
-                symbols[index] = packed::symbol(words, last);
+                let marks = packed::window(words, end - shortest - MARKS_AT_HAND)[MARKS];
+                symbols[index] = packed::symbol(words, last) | (marks << MARKS) as u8;
             }
             Ok(())
         },
@@ -103,24 +121,37 @@ fn runs_before<P: Position>(
 /// For each number of A's from `shortest` up, lists the row of every run that has as many, and the piece
 /// of every run that has no more.
 fn list_by_length<P: Position>(
+    text: &PackedDna,
     (mut runs, mut symbols): (Buffer<Run<P>>, Buffer<u8>),
     shortest: usize,
     pieces: &mut [Piece<P>],
-    rows: &mut Vec<u8>,
+    rows: &mut FirstRows,
     job: &Job,
 ) -> Result<()> {
     let (runs, symbols) = (&mut runs[..], &mut symbols[..]);
+    reserve(&mut rows.codes, runs.iter().map(|run| run[2].to_usize() + 1 - shortest).sum())?;
     let (mut length, mut left) = (shortest, runs.len());
     while left > 0 {
-        job.check()?;
         let (mut listed, mut longer) = (runs.len() - left, 0);
-        rows.extend((0..left).map(|index| {
+        let mut list = |index: usize| {
             let (run, symbol) = (runs[index], symbols[index]);
             let is_whole = run[2].to_usize() == length;
             (pieces[listed], runs[longer], symbols[longer]) = ([run[0], run[1]], run, symbol);
             (listed, longer) = (listed + usize::from(is_whole), longer + usize::from(!is_whole));
-            if is_whole { symbol } else { A }
-        }));
+            let start = run.iter().map(|part| part.to_usize()).sum::<usize>() - length;
+            let is_marked = match length - shortest {
+                nth @ ..MARKS_AT_HAND => symbol << nth >= 0x80,
+                _ => packed::is_marked(text.words(), start - 1),
+            };
+            if is_marked {
+                rows.marked.push(start - ORIGIN);
+            }
+            std::hint::select_unpredictable(is_whole, symbol % MARK as u8, A) | u8::from(is_marked) << MARKS
+        };
+        for start in (0..left).step_by(STEP) {
+            job.check()?;
+            rows.codes.extend((start..left.min(start + STEP)).map(&mut list));
+        }
         (length, left) = (length + 1, longer);
     }
     Ok(())

@@ -4,11 +4,12 @@
 //! last column is therefore sorted by SA-IS. At worst, without a single cut, that is the whole text.
 
 use super::SYMBOLS;
-use super::packed::{self, PackedDna, Planes};
+use super::marks::{MarkLog, Marked};
+use super::packed::{self, MARK, PackedDna};
 use super::pieces::Piece;
-use crate::base::memory::Buffer;
-use crate::bwt::plain::look_back;
-use crate::suffix::{Position, STEP, Text, suffix_array};
+use super::sweep::Growing;
+use crate::base::memory::{Buffer, prefetch};
+use crate::suffix::{AHEAD, Position, STEP, Text, ones, suffix_array};
 use crate::{Job, Result};
 
 const MOST_COLUMNS: usize = 4096;
@@ -30,20 +31,26 @@ pub fn choose_columns<P: Position>(pieces: &[Piece<P>]) -> usize {
     (1..=MOST_COLUMNS).map(add_column).min().map_or(1, |(_, columns)| columns)
 }
 
+/// How many symbols lie beyond `columns`, with an end marker for each piece that reaches so far.
+pub fn len<P: Position>(pieces: &[Piece<P>], columns: usize) -> usize {
+    pieces.iter().map(|piece| (piece[1].to_usize() + 1).saturating_sub(columns)).sum()
+}
+
 /// Sorts the pieces that reach `columns` symbols, without those symbols, and writes their BWT.
 ///
 /// The rows of the whole tails still lack their symbols. They are left out of `bwt` and passed to
-/// `start`, each with the start of its piece. Returns the number of rows written.
+/// `start`, each with the start of its piece.
 pub fn sort<P: Position>(
     text: &PackedDna,
     pieces: &[Piece<P>],
     columns: usize,
-    bwt: &mut [Planes],
+    bwt: &mut Growing,
+    log: &mut MarkLog,
     mut start: impl FnMut(usize, usize),
     job: &Job,
-) -> Result<usize> {
+) -> Result<()> {
     let long = || pieces.iter().map(|piece| piece.map(P::to_usize)).filter(|&[_, len]| len >= columns);
-    let mut tails = Buffer::zeroed(long().map(|[_, len]| len - columns + 1).sum())?;
+    let mut tails = Buffer::zeroed(len(pieces, columns))?;
     let (mut offsets, mut offset) = (Vec::new(), 0);
     for [start, len] in long() {
         offsets.push((offset, start));
@@ -55,23 +62,46 @@ pub fn sort<P: Position>(
         }
         offset += len - columns + 1;
     }
-    let mut rows: Buffer<P> = suffix_array(&Text::collection(&tails, SYMBOLS, job)?, job)?;
-    look_back(&tails, &mut rows, job)?;
-    drop(tails);
-
-    let (mut symbols, mut written) = ([0; 64], 0);
-    for (row, entry) in rows.iter().enumerate() {
-        if let Some(position) = entry.to_usize().checked_sub(P::FLAG) {
-            start(row, offsets[offsets.partition_point(|&(offset, _)| offset < position)].1);
-            continue;
-        }
-        symbols[written % 64] = entry.to_usize() as u8;
-        written += 1;
-        if written % 64 == 0 {
-            job.check()?;
-            bwt[written / 64 - 1] = packed::pack(&symbols);
+    let rows: Buffer<P> = suffix_array(&Text::collection(&tails, SYMBOLS, job)?, job)?;
+    let tail_of = |at: usize| offsets[offsets.partition_point(|&(offset, _)| offset <= at) - 1];
+    for (&(offset, start), [_, len]) in offsets.iter().zip(long()) {
+        for at in (0..len - columns).step_by(64) {
+            let marks = packed::window(text.words(), start + columns + at)[packed::MARKS];
+            ones(marks, at)
+                .take_while(|&at| at < len - columns)
+                .for_each(|at| tails[offset + at] |= MARK as u8);
         }
     }
-    bwt[written / 64] = packed::pack(&symbols[..written % 64]);
-    Ok(written)
+
+    let chunks = job.map(rows.chunks(STEP).zip((0..).step_by(STEP)), |(rows, first_row)| {
+        let (mut codes, mut wholes) = (Vec::with_capacity(rows.len()), Vec::new());
+        let (mut marked, mut marks) = (Marked::default(), 0);
+        for (index, at) in rows.iter().map(|at| at.to_usize()).enumerate() {
+            prefetch(&tails, rows.get(index + AHEAD).map_or(0, |later| later.to_usize().wrapping_sub(1)));
+            let code = tails.get(at.wrapping_sub(1)).copied().unwrap_or(0);
+            if code == 0 {
+                wholes.push((first_row + index, tail_of(at).1));
+                continue;
+            }
+            codes.push(code);
+            if usize::from(code) >= MARK {
+                let (offset, start) = tail_of(at);
+                marked.push(marks, start + columns + at - 1 - offset);
+                marks += 1;
+            }
+        }
+        marked.close(marks);
+        Ok((codes, wholes, marked))
+    })?;
+    drop((tails, rows));
+
+    let mut stretches = Vec::new();
+    for (codes, wholes, marked) in chunks {
+        job.check()?;
+        wholes.into_iter().for_each(|(row, piece)| start(row, piece));
+        codes.chunks(64).for_each(|codes| bwt.append(packed::pack_marked(codes), codes.len()));
+        stretches.push(marked);
+    }
+    log.push(stretches.into_iter());
+    Ok(())
 }

@@ -47,7 +47,7 @@ fn with_lcp<S: Symbol, P: Position>(symbols: &mut [S], alphabet_size: usize, job
 }
 
 /// Replaces each position by the symbol before it. A position that starts a string is flagged instead.
-pub fn look_back<S: Symbol, P: Position>(symbols: &[S], rows: &mut [P], job: &Job) -> Result<()> {
+fn look_back<S: Symbol, P: Position>(symbols: &[S], rows: &mut [P], job: &Job) -> Result<()> {
     job.map(rows.chunks_mut(STEP), |rows| {
         for index in 0..rows.len() {
             prefetch(symbols, rows.get(index + AHEAD).map_or(0, |later| later.to_usize().wrapping_sub(1)));

@@ -18,7 +18,6 @@ mod letters;
 #[cfg(test)]
 mod tests;
 
-pub(super) use forward::look_back;
 pub use forward::{transform, transform_with_lcp};
 pub use inverse::invert;
 pub(crate) use letters::{Coded, CodedBuilder, Spelling};

@@ -6,7 +6,7 @@ use super::walk::{Landmarks, RowBits, SPACING};
 use super::{Body, KmerSet};
 use crate::bwt::build::{self, BlockSizes, Strings};
 use crate::bwt::planes::DNA_SYMBOLS;
-use crate::bwt::{DnaBlocks, END, TwoBits};
+use crate::bwt::{END, TwoBits};
 use crate::index::block_sizes;
 use crate::io::sequences::Alphabet;
 use crate::kmer::masked::{Function, Masked};
@@ -40,6 +40,10 @@ impl Strings<u8> for Text<'_> {
             visit(number * SPACING, number);
         }
     }
+
+    fn sample_at(&self, position: usize) -> usize {
+        position / SPACING
+    }
 }
 
 impl KmerSet {
@@ -49,7 +53,7 @@ impl KmerSet {
         let (text, mut rows) = (Text(masked), vec![0; masked.len().div_ceil(SPACING)]);
         job.plan(text.symbols() as u64);
         let blocks = blocks.unwrap_or_else(|| block_sizes(Alphabet::Dna, text.symbols()));
-        let (bwt, samples) = build::build::<DnaBlocks>(&text, blocks, job)?;
+        let (bwt, samples) = build::build_dna(&text, blocks, job)?;
         samples.iter().for_each(|(row, number)| rows[number] = row as u64);
         let landmarks = Landmarks::new(Vec::from_iter(Some(masked.len()).filter(|&len| len > 0)), &rows);
         let body = Body::new(TwoBits::from_dna(&bwt, job)?, landmarks, k);
