@@ -8,7 +8,9 @@ mod error;
 mod job;
 pub(crate) mod lanes;
 pub mod memory;
+mod ranges;
 
 pub use array::Array;
 pub use error::{Error, Result};
 pub use job::Job;
+pub(crate) use ranges::partition_point;

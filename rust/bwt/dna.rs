@@ -14,7 +14,6 @@ use crate::base::cpu::{Cpu, low_bits};
 use crate::base::memory::{Buffer, prefetch};
 use crate::io::container::{Container, Store, Writer};
 use crate::succinct::bits::window;
-use crate::succinct::weave;
 use crate::{Job, Result, with_cpu};
 
 const BLOCK_ROWS: usize = 128;
@@ -276,16 +275,14 @@ impl Dense for DnaBlocks {
         };
         let before: Vec<Counts> = (0..=rows / CHUNK).map(counts_before).collect();
         Self::count(rows, Buffer::zeroed(rows / BLOCK_ROWS + 1)?, &before, job, |chunk, blocks| {
-            let (in_first, in_second) = order.taken_before(chunk);
-            with_cpu!(|cpu| weave(
-                cpu,
-                order.chunk(chunk),
+            order.weave(
+                chunk,
                 #[inline(always)]
-                |taken| first.planes_from(in_first + taken),
+                |row| first.planes_from(row),
                 #[inline(always)]
-                |taken| second.planes_from(in_second + taken),
-                |word, planes| blocks[word / 2].halves[word % 2] = planes
-            ));
+                |row| second.planes_from(row),
+                |word, planes| blocks[word / 2].halves[word % 2] = planes,
+            );
         })
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::base::cpu::{Cpu, Portable, low_bits};
 use crate::base::memory::Buffer;
+use crate::base::partition_point;
 use crate::succinct::bits::{self, BitReader};
-use crate::succinct::{BitVector, PackedInts};
+use crate::succinct::{BitVector, PackedInts, weave};
 use crate::{Job, Result, with_cpu};
 
 /// The rows that one thread merges at a time.
@@ -73,14 +74,8 @@ impl Interleaving {
         rows: usize,
         job: &Job,
     ) -> Result<Self> {
-        let before = |chunk: usize| {
-            let (mut low, mut high) = (0, seconds);
-            while low < high {
-                let middle = low.midpoint(high);
-                if rows_from(middle).next() < Some(chunk * CHUNK) { low = middle + 1 } else { high = middle }
-            }
-            low
-        };
+        let before =
+            |chunk: usize| partition_point(0..seconds, |nth| rows_from(nth).next() < Some(chunk * CHUNK));
         let seconds_before: Vec<usize> = (0..=rows.div_ceil(CHUNK)).map(before).collect();
         let mut bits = Buffer::<u64>::zeroed(rows.div_ceil(64))?;
         job.map(bits.chunks_mut(CHUNK_WORDS).zip(seconds_before.windows(2)), |(words, bounds)| {
@@ -134,7 +129,7 @@ impl Interleaving {
     }
 
     /// The words of one chunk.
-    pub(super) fn chunk(&self, chunk: usize) -> &[u64] {
+    fn chunk(&self, chunk: usize) -> &[u64] {
         let rest = &self.words()[chunk * CHUNK_WORDS..];
         &rest[..rest.len().min(CHUNK_WORDS)]
     }
@@ -142,6 +137,27 @@ impl Interleaving {
     /// How many rows of each input come before `chunk`.
     pub(super) fn taken_before(&self, chunk: usize) -> (usize, usize) {
         (chunk * CHUNK - self.seconds_before[chunk], self.seconds_before[chunk])
+    }
+
+    /// Calls `put(word, planes)` for each word of a chunk, given each input's 64 symbols from a row on.
+    #[inline(always)]
+    pub(super) fn weave<const PLANES: usize>(
+        &self,
+        chunk: usize,
+        first: impl Fn(usize) -> [u64; PLANES],
+        second: impl Fn(usize) -> [u64; PLANES],
+        mut put: impl FnMut(usize, [u64; PLANES]),
+    ) {
+        let (in_first, in_second) = self.taken_before(chunk);
+        with_cpu!(|cpu| weave(
+            cpu,
+            self.chunk(chunk),
+            #[inline(always)]
+            |taken| first(in_first + taken),
+            #[inline(always)]
+            |taken| second(in_second + taken),
+            &mut put
+        ));
     }
 
     /// Merges a bit for each row.

@@ -11,7 +11,6 @@ use crate::base::cpu::{Cpu, low_bits};
 use crate::base::memory::{Buffer, prefetch};
 use crate::io::container::{Container, Store, Writer};
 use crate::succinct::bits::{ones, window};
-use crate::succinct::weave;
 use crate::{Job, Result, with_cpu};
 
 const BLOCK_ROWS: usize = 256;
@@ -99,16 +98,14 @@ impl TwoBits {
         let mut blocks = Buffer::<Block>::zeroed(order.rows() / BLOCK_ROWS + 1)?;
         let words = &mut blocks.as_flattened_mut()[..order.words().len()];
         job.map(words.chunks_mut(CHUNK / 64).enumerate(), |(chunk, words)| {
-            let (in_first, in_second) = order.taken_before(chunk);
-            with_cpu!(|cpu| weave(
-                cpu,
-                order.chunk(chunk),
+            order.weave(
+                chunk,
                 #[inline(always)]
-                |taken| first.planes_from(in_first + taken),
+                |row| first.planes_from(row),
                 #[inline(always)]
-                |taken| second.planes_from(in_second + taken),
-                |word, planes| words[word] = planes
-            ));
+                |row| second.planes_from(row),
+                |word, planes| words[word] = planes,
+            );
             Ok(())
         })?;
         let mut ends: Vec<usize> = first.ends.iter().copied().map(order.merged_row(false)).collect();

@@ -9,6 +9,7 @@ use super::cuts::Parse;
 use super::grid::{Grid, Rectangle};
 use super::reading::Reading;
 use super::rules::Way;
+use crate::base::partition_point;
 use crate::io::sequences::complement;
 use crate::search::Match;
 use crate::{Job, Result};
@@ -240,10 +241,5 @@ fn count_while(count: usize, mut passes: impl FnMut(usize) -> bool) -> usize {
     if count == 0 || passes(count - 1) {
         return count;
     }
-    let (mut low, mut high) = (0, count - 1);
-    while low < high {
-        let middle = low.midpoint(high);
-        if passes(middle) { low = middle + 1 } else { high = middle }
-    }
-    low
+    partition_point(0..count - 1, passes)
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::base::Array;
+use crate::base::partition_point;
 use crate::io::container::{Container, Store, Writer};
 use crate::succinct::PackedInts;
 use crate::{Job, Result};
@@ -47,12 +48,7 @@ impl Spans {
 
     /// The item that owns `position`, which must be less than the [`total`](Self::total).
     pub fn owner(&self, position: usize) -> usize {
-        let (mut low, mut high) = (0, self.len());
-        while low < high {
-            let middle = low.midpoint(high);
-            if self.ends.get(middle) as usize <= position { low = middle + 1 } else { high = middle }
-        }
-        low
+        partition_point(0..self.len(), |item| self.ends.get(item) as usize <= position)
     }
 
     /// The length of all the spans together.

@@ -259,7 +259,7 @@ pub fn interleave(
     for (out, masks) in out.chunks_mut(WORDS_A_CHECK).zip(from_second.chunks(WORDS_A_CHECK)) {
         job.check()?;
         let masks = &masks[..masks.len().min(out.len())];
-        with_cpu!(|cpu| super::weave(
+        let seconds = with_cpu!(|cpu| super::weave(
             cpu,
             masks,
             #[inline(always)]
@@ -268,7 +268,6 @@ pub fn interleave(
             |taken| [second.peek(taken)],
             |word, [bits]| out[word] = bits
         ));
-        let seconds = count_ones(masks, 64 * masks.len());
         (first.at, second.at) = (first.at + 64 * masks.len() - seconds, second.at + seconds);
     }
     Ok(())

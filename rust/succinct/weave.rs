@@ -9,7 +9,8 @@ type Words = [u64; WIDTH];
 /// Calls `put(word, planes)` for each word of `from_second`, in order. A zero there takes the next symbol of
 /// the first stream, and a one that of the second.
 ///
-/// `first(taken)` and `second(taken)` give the 64 symbols that follow those taken so far.
+/// `first(taken)` and `second(taken)` give the 64 symbols that follow those taken so far. Returns how many
+/// were taken from the second.
 #[inline(always)]
 pub fn weave<const PLANES: usize>(
     cpu: impl Cpu,
@@ -17,7 +18,7 @@ pub fn weave<const PLANES: usize>(
     first: impl Fn(usize) -> [u64; PLANES],
     second: impl Fn(usize) -> [u64; PLANES],
     mut put: impl FnMut(usize, [u64; PLANES]),
-) {
+) -> usize {
     let (mut word, mut seconds) = (0, 0);
     if !cpu.deposits_at_once() {
         for masks in from_second.as_chunks::<WIDTH>().0 {
@@ -48,6 +49,7 @@ pub fn weave<const PLANES: usize>(
         put(word, a);
         (word, seconds) = (word + 1, seconds + mask.count_ones() as usize);
     }
+    seconds
 }
 
 /// Inserts the low bits of `new` into `old` at the ones of `masks`, one into each word at a time.

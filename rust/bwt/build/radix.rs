@@ -1,6 +1,6 @@
 //! A stable radix sort: one pass through memory on the top bits, and the rest within the cache.
 
-use crate::base::memory::prefetch;
+use crate::base::memory::{in_groups, prefetch};
 use crate::succinct::bits_for;
 use crate::{Job, Result, with_cpu};
 
@@ -38,15 +38,15 @@ pub(super) fn sort(
     }
     job.map(shares.zip(slots), |(share, mut slots)| {
         let slots = &mut slots[..1 << MOST_TOP_BITS];
-        with_cpu!(|_| scatter(
+        with_cpu!(|_| in_groups(
             share,
-            |entry| {
+            |&entry| {
                 let slots = &mut slots[bucket_of(entry)];
                 // The hardware does not follow this many streams.
                 prefetch(slots.as_slice(), 8);
-                slots.next().expect("the entry was counted")
+                (slots.next().expect("the entry was counted"), entry)
             },
-            |slot, entry| *slot = entry
+            |(slot, entry)| *slot = entry
         ));
         Ok(())
     })?;
@@ -73,17 +73,6 @@ pub(super) fn sort(
     .map(drop)
 }
 
-/// Puts each entry into its slot. Finding several slots first keeps each load from waiting for a store's address.
-#[inline(always)]
-fn scatter<Slot>(entries: &[u64], mut slot_for: impl FnMut(u64) -> Slot, mut put: impl FnMut(Slot, u64)) {
-    let (groups, rest) = entries.as_chunks();
-    for &[a, b, c, d, e, f] in groups {
-        let slots = [slot_for(a), slot_for(b), slot_for(c), slot_for(d), slot_for(e), slot_for(f)];
-        slots.into_iter().zip([a, b, c, d, e, f]).for_each(|(slot, entry)| put(slot, entry));
-    }
-    rest.iter().for_each(|&entry| put(slot_for(entry), entry));
-}
-
 /// Sorts by `bits` bits from `lowest` up, two digits a round so that the result lands in `bucket`.
 #[inline(always)]
 fn sort_bucket(bucket: &mut [u64], spare: &mut [u64], lowest: u32, bits: u32) {
@@ -106,11 +95,11 @@ fn sort_bucket(bucket: &mut [u64], spare: &mut [u64], lowest: u32, bits: u32) {
         }
         let (mut from, mut to) = (&mut *bucket, &mut *spare);
         for (which, starts) in starts.iter_mut().enumerate() {
-            let slot_for = |entry| {
+            let with_slot = |&entry: &u64| {
                 let start = &mut starts[digit(entry, which)];
-                std::mem::replace(start, *start + 1)
+                (std::mem::replace(start, *start + 1), entry)
             };
-            scatter(from, slot_for, |slot, entry| to[slot as usize] = entry);
+            in_groups(from, with_slot, |(slot, entry)| to[slot as usize] = entry);
             (from, to) = (to, from);
         }
     }
