@@ -9,6 +9,7 @@ use super::{Job, Result};
 
 /// Walks that one thread keeps in flight.
 pub const LANES: usize = 32;
+const GROUP: usize = LANES / 2;
 const ROUNDS_A_CHECK: usize = 1 << 10;
 
 /// One thread's share of numbered items, taken as it goes.
@@ -39,16 +40,20 @@ impl<Done> Worker<'_, Done> {
         start: impl Fn(usize) -> Lane,
         advance: impl FnMut(&mut Lane) -> Option<Done>,
     ) -> Result<()> {
-        self.run_reusing(&start, |lane, item| *lane = start(item), advance)
+        self.run_reusing(&start, |lane, item| *lane = start(item), advance, |_| {})
     }
 
     /// Like [`run`](Self::run), but hands a finished lane to `restart`, which may keep its buffers.
+    ///
+    /// It also calls `prefetch` on a few lanes after they have all advanced. A prefetch that misses the TLB holds
+    /// up the instructions after it, and only in so short a loop do several wait at once.
     #[inline(always)]
     pub fn run_reusing<Lane>(
         &mut self,
         start: impl Fn(usize) -> Lane,
         restart: impl Fn(&mut Lane, usize),
         mut advance: impl FnMut(&mut Lane) -> Option<Done>,
+        prefetch: impl Fn(&Lane),
     ) -> Result<()> {
         let mut lanes: Vec<(usize, Lane)> =
             (0..LANES).map_while(|_| self.take()).map(|item| (item, start(item))).collect();
@@ -56,12 +61,15 @@ impl<Done> Worker<'_, Done> {
         let mut rounds = 0;
         while !lanes.is_empty() {
             let mut any_idle = false;
-            for (item, lane) in &mut lanes {
-                if let Some(result) = advance(lane) {
-                    self.done.push((*item, result));
-                    *item = self.take().unwrap_or(IDLE);
-                    if *item == IDLE { any_idle = true } else { restart(lane, *item) }
+            for group in lanes.chunks_mut(GROUP) {
+                for (item, lane) in &mut *group {
+                    if let Some(result) = advance(lane) {
+                        self.done.push((*item, result));
+                        *item = self.take().unwrap_or(IDLE);
+                        if *item == IDLE { any_idle = true } else { restart(lane, *item) }
+                    }
                 }
+                group.iter().for_each(|(_, lane)| prefetch(lane));
             }
             if any_idle {
                 lanes.retain(|&(item, _)| item != IDLE);

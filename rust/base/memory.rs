@@ -91,6 +91,15 @@ pub(crate) fn return_freed() {
     }
 }
 
+/// Has the allocator keep twice `bytes` of what is freed, so that each batch does not fault its pages in anew.
+///
+/// glibc raises its thresholds to the largest block that it has unmapped, if that is under 32 MiB.
+pub(crate) fn keep_freed(bytes: usize) {
+    let mut block = Vec::<u8>::new();
+    let _ = block.try_reserve_exact(bytes.min(30 << 20));
+    std::hint::black_box(block);
+}
+
 /// The error for an allocation of `bytes` that the system refused.
 pub(crate) fn out_of_memory(bytes: usize) -> Error {
     Error::Memory(format!("out of memory: the system refused {} MiB", bytes.div_ceil(1 << 20)))

@@ -1,6 +1,6 @@
 //! A batch of queries in the symbols of an index.
 
-use crate::base::memory::Buffer;
+use crate::base::memory::reserve;
 use crate::bwt::Code;
 use crate::index::{Letters, dna_symbol};
 use crate::{Job, Result, with_cpu};
@@ -14,14 +14,16 @@ const PIECE: usize = 1 << 16;
 /// Their reverse complement may follow. Reading that backward is reading the queries forward, so on an index
 /// of both strands one backward search extends a match in either direction.
 pub(super) struct Coded<S> {
-    pub symbols: Buffer<S>,
+    pub symbols: Vec<S>,
     pub mirrored: bool,
 }
 
 impl<S: Code> Coded<S> {
     pub fn new(folded: &[u8], letters: &Letters, is_dna: bool, mirrored: bool, job: &Job) -> Result<Self> {
         let len = folded.len();
-        let mut symbols = Buffer::<S>::zeroed(2 * PADDING + len * (1 + usize::from(mirrored)))?;
+        let (mut symbols, all) = (Vec::new(), 2 * PADDING + len * (1 + usize::from(mirrored)));
+        reserve(&mut symbols, all)?;
+        symbols.resize(all, S::truncate(0));
         let (forward, rest) = symbols[PADDING..].split_at_mut(len);
         let mut mirrors = rest[..if mirrored { len } else { 0 }].rchunks_mut(PIECE);
         let pieces = folded.chunks(PIECE).zip(forward.chunks_mut(PIECE)).map(|pair| (pair, mirrors.next()));

@@ -55,6 +55,14 @@ pub(super) struct Comparison {
     leads: Vec<Lead>,
 }
 
+impl Comparison {
+    /// The rows that the next step reads.
+    #[inline(always)]
+    pub fn rows(&self) -> Range<usize> {
+        self.row..self.row + self.alive.count_ones() as usize
+    }
+}
+
 impl<'a> Comparer<'a> {
     /// The comparer of an index that stores its text.
     pub fn new(index: &'a Index, bwt: &'a DnaBlocks, job: &Job) -> Result<Option<Self>> {
@@ -82,7 +90,12 @@ impl<'a> Comparer<'a> {
         (state.row, state.at) = (rows.start, at);
         (state.alive, state.unsampled) = (low_bits(rows.len() as u32), low_bits(rows.len() as u32));
         state.leads.clear();
-        crate::base::memory::prefetch(self.samples.marks.words(), rows.start / 64);
+    }
+
+    /// Starts loading whether `row` is sampled. The caller does so for each step, and loads its rows too.
+    #[inline(always)]
+    pub fn prefetch_mark(&self, row: usize) {
+        crate::base::memory::prefetch(self.samples.marks.words(), row / 64);
     }
 
     /// Takes one step, and at the end tells how far `min_count` occurrences reach, but not beyond `floor`.
@@ -178,9 +191,6 @@ impl<'a> Comparer<'a> {
         }
         state.row = self.lf.firsts[symbol] + bwt.rank(cpu, symbol, state.row);
         (state.at, state.alive, state.unsampled) = (state.at - 1, alive, state.unsampled & alive);
-        bwt.prefetch(state.row);
-        bwt.prefetch(state.row + width as usize);
-        crate::base::memory::prefetch(marks.words(), state.row / 64);
         None
     }
 

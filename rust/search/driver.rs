@@ -124,6 +124,7 @@ impl Driver<'_> {
     }
 
     /// The walk that follows from how far `walk` came.
+    #[inline(always)]
     pub fn after(&self, progress: &mut Progress, walk: Walk, reach: Reach) -> Next {
         let reached = reach.start == walk.goal;
         progress.end = match (walk.phase, self.mirror) {
@@ -158,7 +159,7 @@ impl Driver<'_> {
     }
 
     /// Looks for a match that ends at `progress.end`, unless the piece has no room left for one.
-    #[inline]
+    #[inline(always)]
     fn try_end(&self, progress: &Progress) -> Next {
         let (Goal::Mems { min_length }, Progress { end, piece, .. }) = (self.goal, progress) else {
             return extend(progress);
@@ -175,7 +176,7 @@ impl Driver<'_> {
         Ok(Walk { phase: Phase::Probe, from, goal })
     }
 
-    #[inline]
+    #[inline(always)]
     fn after_extending(&self, progress: &mut Progress, Reach { start, count, rows }: Reach) -> Next {
         let (piece, end) = (&progress.piece, progress.end);
         let found = Match { query: piece.query, start, end, count, rows };

@@ -17,7 +17,7 @@ enum Errand {
     #[default]
     None,
     Start,
-    Seed(usize),
+    Seed,
     Compare,
 }
 
@@ -30,6 +30,9 @@ pub(super) struct Lane {
     pause: usize,
     rows: Range<usize>,
     errand: Errand,
+    /// The key of the walk's seed, and the row whose mark a comparison reads next.
+    key: usize,
+    marked_row: usize,
     walk: Walk,
     pub progress: Progress,
     comparison: Comparison,
@@ -84,7 +87,7 @@ impl<'a, B: Bwt> Search<'a, B> {
             if symbol != END {
                 let rows = self.lf.prepend(cpu, symbol, lane.rows.clone());
                 if rows.end - rows.start >= self.min_count {
-                    self.move_to(lane, lane.at - 1, rows);
+                    (lane.at, lane.rows) = (lane.at - 1, rows);
                     return None;
                 }
             }
@@ -107,6 +110,19 @@ impl<'a, B: Bwt> Search<'a, B> {
         None
     }
 
+    /// Starts loading what the lane's next turn reads. What is left from an earlier errand is in the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, lane: &Lane) {
+        self.lf.bwt.prefetch(lane.rows.start);
+        self.lf.bwt.prefetch(lane.rows.end);
+        if let Some(seeds) = self.seeds {
+            seeds.prefetch(lane.key);
+        }
+        if let Some(comparer) = &self.comparer {
+            comparer.prefetch_mark(lane.marked_row);
+        }
+    }
+
     /// Gives nothing while the walk goes on, and then its reach, unless there was no walk yet.
     #[inline(always)]
     fn run_errand(&self, cpu: impl Cpu, lane: &mut Lane) -> Option<Option<Reach>> {
@@ -114,14 +130,15 @@ impl<'a, B: Bwt> Search<'a, B> {
         let comparer = self.comparer.as_ref().filter(|_| size_of::<B::Symbol>() == 1);
         match (lane.errand, comparer, self.seeds) {
             (Errand::Compare, Some(comparer), _) => {
-                return comparer
-                    .advance(cpu, &mut lane.comparison, self.bases(), goal, self.min_count)
-                    .map(Some);
+                let reach = comparer.advance(cpu, &mut lane.comparison, self.bases(), goal, self.min_count);
+                lane.rows = lane.comparison.rows();
+                lane.marked_row = lane.rows.start;
+                return reach.map(Some);
             }
-            (Errand::Seed(key), _, Some(seeds)) => {
-                let rows = seeds.rows(key);
+            (Errand::Seed, _, Some(seeds)) => {
+                let rows = seeds.rows(lane.key);
                 if rows.len() >= self.min_count {
-                    self.move_to(lane, from - seeds.depth(), rows);
+                    (lane.at, lane.rows) = (from - seeds.depth(), rows);
                 }
                 self.walk_on(lane);
             }
@@ -129,7 +146,7 @@ impl<'a, B: Bwt> Search<'a, B> {
             _ if lane.at == goal => return Some(Some(lane.reach())),
             (_, Some(comparer), _) if Comparer::pays(lane.rows.len(), from - lane.at, lane.at - goal) => {
                 comparer.begin(&mut lane.comparison, lane.rows.clone(), lane.at);
-                lane.errand = Errand::Compare;
+                (lane.errand, lane.marked_row) = (Errand::Compare, lane.rows.start);
             }
             _ => lane.pause = goal.max(lane.at.saturating_sub(1 + (from - lane.at) / 2)),
         }
@@ -153,13 +170,6 @@ impl<'a, B: Bwt> Search<'a, B> {
     }
 
     #[inline(always)]
-    fn move_to(&self, lane: &mut Lane, at: usize, rows: Range<usize>) {
-        self.lf.bwt.prefetch(rows.start);
-        self.lf.bwt.prefetch(rows.end);
-        (lane.at, lane.rows) = (at, rows);
-    }
-
-    #[inline(always)]
     fn begin_walk(&self, cpu: impl Cpu, lane: &mut Lane) {
         let Walk { from, goal, .. } = lane.walk;
         (lane.at, lane.rows) = (from, 0..self.lf.bwt.rows());
@@ -167,7 +177,7 @@ impl<'a, B: Bwt> Search<'a, B> {
             && from - goal >= seeds.depth()
             && let Some(key) = seeds.key(cpu, self.bases(), from)
         {
-            (lane.errand, lane.pause) = (Errand::Seed(key), usize::MAX);
+            (lane.errand, lane.key, lane.pause) = (Errand::Seed, key, usize::MAX);
         } else {
             self.walk_on(lane);
         }

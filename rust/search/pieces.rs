@@ -96,7 +96,9 @@ fn search_pieces<B: Bwt>(
                     unfinished.lock().expect(UNPOISONED).push(Piece { last, ..*piece });
                 }
                 Some((number, before..shelf.len()))
-            }
+            },
+            #[inline(always)]
+            |lane| search.prefetch(lane)
         ))?;
         shelves.lock().expect(UNPOISONED)[number] = shelf;
         Ok(())

@@ -68,7 +68,7 @@ impl Seeds {
         self.depth
     }
 
-    /// The key of the bases before `end`, unless one matches nothing. Starts loading its entry.
+    /// The key of the bases before `end`, unless one matches nothing.
     #[inline(always)]
     pub fn key(&self, cpu: impl Cpu, bases: &[u8], end: usize) -> Option<usize> {
         const EACH_BYTE: u128 = u128::MAX / 255;
@@ -78,8 +78,12 @@ impl Seeds {
         let digits = window.wrapping_sub(EACH_BYTE) & wanted;
         let half = |digits: u128| cpu.extract(digits as u64, (3 * EACH_BYTE) as u64) as usize;
         let key = half(digits >> 64) << 16 | half(digits);
-        prefetch(&self.entries, key);
         (digits & (0x80 * EACH_BYTE) == 0).then_some(key)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, key: usize) {
+        prefetch(&self.entries, key);
     }
 
     /// A key's rows. They are empty if the table cannot tell.

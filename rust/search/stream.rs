@@ -1,6 +1,7 @@
 //! Feeds a file of queries to a search a batch at a time, so that memory does not grow with the file.
 
 use super::Searcher;
+use crate::base::memory::keep_freed;
 use crate::io::sequences::{Alphabet, Batch, Source};
 use crate::{Job, Result};
 
@@ -30,6 +31,7 @@ pub(crate) fn for_each_batch(
 ) -> Result<()> {
     source.check_queries(alphabet)?;
     job.plan(source.progress().1);
+    keep_freed(4 * BYTES_A_THREAD * job.threads());
     let mut read = |batch: &mut Batch| {
         let more = source.read_batch(batch, BYTES_A_THREAD * job.threads(), job)?;
         batch.fold(alphabet);
