@@ -1,6 +1,8 @@
 """Slips that would otherwise ruin an input or pass for an empty result."""
 
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -67,6 +69,9 @@ def test_merge_never_replaces_sequences(run):
     write_fasta("g.fa", [("g", GENOME)])
     run("index", "g.fa", "-o", "g.sut")
     assert "would be lost" in run("merge", "g.sut", "g.fa", "-o", "g.fa", status=1).err
+    with Path("g.fa").open("rb") as stdin:
+        command = [sys.executable, "-m", "sutura", "merge", "g.sut", "-", "-o", "g.fa"]
+        assert b"would be lost" in subprocess.run(command, stdin=stdin, capture_output=True).stderr
     assert Path("g.fa").read_text().startswith(">g")
 
 

@@ -4,7 +4,6 @@ import os
 import stat
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
 
 from sutura._errors import ArgumentError, file_error
 from sutura._sequences import SequenceFile, file_path
@@ -19,7 +18,7 @@ def check_inputs(inputs: Iterable[object]) -> None:
     for path in paths:
         try:
             if path != "-":
-                Path(path).stat()
+                os.stat(path)
         except OSError as error:
             raise file_error(path, error.errno) from None
         except ValueError:
@@ -29,7 +28,7 @@ def check_inputs(inputs: Iterable[object]) -> None:
 def identity(path: str) -> tuple[int, int] | None:
     """What tells a regular file from all others, however it is named. `-` is standard input."""
     with suppress(OSError, ValueError):
-        about = os.fstat(0) if path == "-" else Path(path).stat()
+        about = os.fstat(0) if path == "-" else os.stat(path)
         if stat.S_ISREG(about.st_mode):
             return about.st_dev, about.st_ino
     return None
@@ -50,16 +49,14 @@ def check_plot(output: str, plot: str) -> None:
 
 def can_reopen(path: str) -> bool:
     """Whether it is a regular file. A pipe must stay open, but thousands of files cannot all do so."""
-    with suppress(OSError):
-        return path != "-" and Path(path).is_file()
-    return False
+    return path != "-" and os.path.isfile(path)
 
 
 def ends(path: str, count: int) -> tuple[bytes, bytes]:
     """The first and the last bytes of a file. A pipe has none to spare, and errors come when it is read."""
     with suppress(OSError):
         if can_reopen(path):
-            with Path(path).open("rb") as file:
+            with open(path, "rb") as file:
                 start = file.read(count)
                 file.seek(-len(start), os.SEEK_END)
                 return start, file.read(count)

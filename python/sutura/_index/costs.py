@@ -60,7 +60,7 @@ class Costs:
         return order + max(self._bwt(tally), self._samples(tally))
 
     def building(self, tally: Tally, blocks: tuple[int, int]) -> float:
-        """To index the records in blocks of a first and a later size."""
+        """To index the records in blocks of a first and a later size. A partition of DNA keeps within it."""
         rows = self.rows(tally)
         first, later = min(blocks[0], rows), min(blocks[1], max(rows - blocks[0], 0))
         return self._fm(tally) + max(14 * first, self._sweep(tally) + _BYTES_IN_BLOCK * later if later else 0)

@@ -97,9 +97,9 @@ def protect_inputs(output: str | None, *inputs: str | None, unless_sutura: bool 
 
     replaced = identity(output)
     for given in inputs:
-        # Telling whether standard input is a sutura file would use it up.
-        if given is not None and not (unless_sutura and given == "-") and identity(given) == replaced:
-            if unless_sutura and isinstance(open_index_argument(given), Container):
+        if given is not None and identity(given) == replaced:
+            # The file is opened by the output's name, since a look at standard input would use it up.
+            if unless_sutura and isinstance(open_index_argument(output), Container):
                 return
             raise ArgumentError(f"{output}: is also an input, which would be lost; write to another file")
 

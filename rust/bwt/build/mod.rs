@@ -61,7 +61,7 @@ struct Part<B> {
 
 /// Like [`build`], but by [`partition`], which is faster, if that takes no more memory than blocks may.
 pub fn build_dna(strings: &impl Strings<u8>, sizes: BlockSizes, job: &Job) -> Result<(DnaBlocks, Samples)> {
-    // The planner in Python grants at least this: the result, a sweep, and a block in which all suffixes tie.
+    // `Costs.building` in Python grants at least this: the result, a sweep, and a block in which all suffixes tie.
     let rows = strings.symbols();
     let room = rows / 16 * 23 + 40 * sizes.later.min(rows.saturating_sub(sizes.first));
     match partition::build(strings, room, Tuning::default(), job)? {
