@@ -19,7 +19,13 @@ pub const WINDOW: usize = 16;
 /// bits added it must stay below 2^15.
 const SAMPLE_BITS: usize = 1 << 14;
 
-/// The position of every `1 << shift`-th one (or zero), and after them the last position.
+/// The bits of a sample below its word, which leave room for 2^40 words.
+const QUARTER_BITS: u32 = 24;
+
+/// The word of every `1 << shift`-th one (or zero), and after them the last word.
+///
+/// Below each, three bytes tell how far towards the next word a quarter, a half and three quarters of the ones
+/// in between lie. They keep the guess close where the bits are uneven.
 #[derive(Clone, Debug, Default)]
 pub struct Samples {
     positions: Array<usize>,
@@ -79,7 +85,10 @@ impl BitVector {
     fn guess<const BIT: bool>(&self, k: usize) -> usize {
         let Samples { positions, shift } = &self.samples[usize::from(BIT)];
         let (after, before) = (positions[(k >> shift) + 1], positions[k >> shift]);
-        before + (((after - before) * (k & ((1 << shift) - 1))) >> shift)
+        let (word, span) = (before >> QUARTER_BITS, (after >> QUARTER_BITS) - (before >> QUARTER_BITS));
+        let (quarter, within) = (((4 * k) >> shift) % 4, (4 * k) & ((1 << shift) - 1));
+        let [from, to, ..] = ((before << 8 | 0xff << 32) >> (8 * quarter)).to_le_bytes().map(usize::from);
+        64 * word + ((span * (from << shift) + span * within * (to - from)) >> (shift + 2))
     }
 
     /// The block of the `k`-th `BIT`, by binary search between its samples.
@@ -87,8 +96,9 @@ impl BitVector {
     #[inline(never)]
     fn search<const BIT: bool>(&self, k: usize) -> usize {
         let Samples { positions, shift } = &self.samples[usize::from(BIT)];
-        let mut block = positions[k >> shift] / BLOCK_BITS;
-        let mut candidates = positions[(k >> shift) + 1] / BLOCK_BITS - block + 1;
+        let block_of = |sample: usize| (sample >> QUARTER_BITS) / (BLOCK_BITS / 64);
+        let mut block = block_of(positions[k >> shift]);
+        let mut candidates = block_of(positions[(k >> shift) + 1]) - block + 1;
         while candidates > 1 {
             let middle = block + candidates / 2;
             let passed = remaining::<BIT>(self.block_ranks[middle], middle, k) >= 0;
@@ -128,15 +138,25 @@ impl BitVector {
             if BIT { ones } else { block * BLOCK_BITS - ones }
         };
         let mut block = 0;
-        for k in (0..count).step_by(1 << shift) {
+        let mut word_of = |k: usize| {
+            if k >= count {
+                return self.len.saturating_sub(1) / 64;
+            }
             for stride in [BLOCKS_A_SUPERBLOCK, 8, 1] {
                 while block + stride < self.block_ranks.len() && before(block + stride) <= k {
                     block += stride;
                 }
             }
-            positions.push(self.select_in_block::<BIT>(cpu, block, k));
+            self.select_in_block::<BIT>(cpu, block, k) / 64
+        };
+        let mut word = word_of(0);
+        for k in (0..count).step_by(1 << shift) {
+            let [a, b, c, next] = [1, 2, 3, 4].map(|quarters: usize| word_of(k + (quarters << shift) / 4));
+            let share = |between: usize| (256 * (between - word) / (next - word).max(1)).min(255);
+            positions.push(word << QUARTER_BITS | share(c) << 16 | share(b) << 8 | share(a));
+            word = next;
         }
-        positions.push(self.len.saturating_sub(1));
+        positions.push(word << QUARTER_BITS);
         Samples { positions: positions.into(), shift }
     }
 }
