@@ -162,7 +162,7 @@ def peak_of(*arguments):
 
 @pytest.mark.parametrize(
     ("count", "length", "letters"),
-    [(1, 3_000_000, "ACGT"), (24, 200_000, "ACGT"), (9, 300_000, "ACDEFGHIKL")],
+    [(1, 7_000_000, "ACGT"), (24, 200_000, "ACGT"), (9, 300_000, "ACDEFGHIKL")],
 )
 def test_the_least_budget_is_named_and_kept(run, cli, count, length, letters):
     write_fasta("x.fa", genomes(count, length, letters))
