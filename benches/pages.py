@@ -14,7 +14,7 @@ import time
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from statistics import median
 
@@ -42,6 +42,20 @@ def words(pdf: Path) -> list[dict[str, list[tuple[float, ...]]]]:
     return pages
 
 
+def unfound(original: Path, archive: sutura.PageArchive) -> int:
+    """Unlike pdftotext's count, this one does not depend on where each side takes a word to end."""
+    search, count = cache(archive.search), 0
+    for page, boxes_of in enumerate(words(original), 1):
+        for text, boxes in boxes_of.items():
+            hits = search(text)
+            for left, top, right, bottom in boxes:
+                meets = (
+                    (hits["x0"] < right) & (hits["x1"] > left) & (hits["y0"] < bottom) & (hits["y1"] > top)
+                )
+                count += not (meets & (hits["page"] == page)).any()
+    return count
+
+
 def fidelity(original: Path, archive: sutura.PageArchive, folder: Path) -> Figures:
     """Boxes' heights come from each font's own metrics, so only their left sides can be compared."""
     archive.render(folder / "drawn.pdf")
@@ -54,6 +68,7 @@ def fidelity(original: Path, archive: sutura.PageArchive, folder: Path) -> Figur
                 near = (box for box in after.get(text, []) if top < (box[1] + box[3]) / 2 < bottom)
                 moves += sorted(abs(box[0] - left) for box in near if box[0] < right and box[2] > left)[:1]
     yield "words missing for pdftotext", f"{missing.total() / total:.2%} of {total:,}"
+    yield "words that search does not find in their place", f"{unfound(original, archive) / total:.2%}"
     yield (
         "words moved, median and 99.9th percentile",
         f"{median(moves):.2f}, {np.quantile(moves, 0.999):.2f} pt",

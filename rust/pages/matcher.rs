@@ -27,7 +27,8 @@ struct Print {
 }
 
 struct Shape {
-    first: Print,
+    /// What a print is compared with: the first, and later the average, which has less noise.
+    model: Print,
     width: usize,
     text: u32,
     votes: Vec<u32>,
@@ -41,12 +42,28 @@ pub struct Matcher {
     by_size: HashMap<(usize, usize), Vec<usize>>,
 }
 
+fn packed(row: &[bool]) -> u128 {
+    row.iter().rev().fold(0, |bits, &pixel| bits << 1 | u128::from(pixel))
+}
+
+impl Shape {
+    /// Nearly half the prints make a pixel ink, which keeps hairlines.
+    fn average(&self) -> Vec<bool> {
+        let least = (u64::from(self.prints) * 9).div_ceil(20) as u32;
+        self.votes.iter().map(|&votes| votes >= least).collect()
+    }
+}
+
 impl Print {
     fn new(ink: Bitmap<'_>) -> Self {
         let mut rows = vec![0; ink.height() + 2 * MARGIN];
         for (bits, row) in rows[MARGIN..].iter_mut().zip(ink.rows()) {
-            *bits = row.iter().rev().fold(0, |bits, &pixel| bits << 1 | u128::from(pixel)) << MARGIN;
+            *bits = packed(row) << MARGIN;
         }
+        Self::of_rows(rows)
+    }
+
+    fn of_rows(rows: Vec<u128>) -> Self {
         let (mut halo, mut area, mut edge) = (vec![0; rows.len()], 0, 0);
         for y in 1..rows.len() - 1 {
             let tall = rows[y - 1] | rows[y] | rows[y + 1];
@@ -87,7 +104,7 @@ impl Matcher {
         let (number, [right, down]) = self.nearest(&print, size, text, fringes).unwrap_or_else(|| {
             let width = ink.width + 2 * MARGIN;
             let votes = vec![0; width * print.rows.len()];
-            self.shapes.push(Shape { first: print, width, text, votes, prints: 0 });
+            self.shapes.push(Shape { model: print, width, text, votes, prints: 0 });
             self.by_size.entry(size).or_default().push(self.shapes.len() - 1);
             (self.shapes.len() - 1, [0, 0])
         });
@@ -96,6 +113,10 @@ impl Matcher {
             votes[corner[0] as usize..].iter_mut().zip(row).for_each(|(sum, &ink)| *sum += u32::from(ink));
         }
         shape.prints += 1;
+        // Ever more rarely, and at odd counts, which have no ties.
+        if shape.prints > 1 && (shape.prints + 1).is_power_of_two() {
+            shape.model = Print::of_rows(shape.average().chunks(shape.width).map(packed).collect());
+        }
         if shape.text == 0 {
             shape.text = text;
         }
@@ -114,18 +135,18 @@ impl Matcher {
             for taller in [0, -1, 1, -2, 2] {
                 let size = (size.0.wrapping_add_signed(wider), size.1.wrapping_add_signed(taller));
                 for &number in self.by_size.get(&size).into_iter().flatten().rev().take(MOST_TRIED) {
-                    let Shape { first, text: read, .. } = &self.shapes[number];
+                    let Shape { model, text: read, .. } = &self.shapes[number];
                     let fringe = u32::from(
                         fringes[if text == 0 || *read == 0 { 1 } else { 2 * usize::from(text != *read) }],
                     );
-                    let limit = (print.edge.min(first.edge) * fringe / 100).min(print.area / 2) + 1;
-                    if print.area.abs_diff(first.area) >= limit.min(least) {
+                    let limit = (print.edge.min(model.edge) * fringe / 100).min(print.area / 2) + 1;
+                    if print.area.abs_diff(model.area) >= limit.min(least) {
                         continue;
                     }
                     // Neither of two opposite sides may move by more than a pixel.
                     for right in (wider - 1).max(-1)..=(wider + 1).min(1) {
                         for down in (taller - 1).max(-1)..=(taller + 1).min(1) {
-                            if let Some(distance) = first.distance(print, [right, down], limit.min(least)) {
+                            if let Some(distance) = model.distance(print, [right, down], limit.min(least)) {
                                 (best, least) = (Some((number, [right, down])), distance);
                             }
                         }
@@ -136,11 +157,8 @@ impl Matcher {
         best
     }
 
-    /// Each shape's frame and its width. Nearly half the prints make a pixel ink, which keeps hairlines.
+    /// Each shape's frame and its width.
     pub fn averages(&self) -> impl Iterator<Item = (Vec<bool>, usize)> {
-        self.shapes.iter().map(|shape| {
-            let least = (u64::from(shape.prints) * 9).div_ceil(20) as u32;
-            (shape.votes.iter().map(|&votes| votes >= least).collect(), shape.width)
-        })
+        self.shapes.iter().map(|shape| (shape.average(), shape.width))
     }
 }

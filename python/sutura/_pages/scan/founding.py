@@ -200,12 +200,15 @@ def _spacing(prints: _Prints, widths: Ints) -> tuple[Ints, Ints]:
     is_pair = (np.diff(prints.word) == 0) & (np.diff(prints.left) > 0)
     first, second, gaps = first[is_pair], second[is_pair], gaps[is_pair]
     usual = float(np.median(gaps)) / 2 if len(gaps) else 1
+    uses = np.bincount(prints.glyph, minlength=len(widths))
 
     def bearings(values: Floats, glyphs: Ints) -> Floats:
-        """Means that lean to the usual bearing while a glyph is rare, and that no one gap moves far."""
+        """Means that lean to the usual bearing while few prints show it, and that no one gap moves far."""
         middle = medians(values, glyphs, len(widths))[glyphs]
         sums = np.bincount(glyphs, np.clip(values, middle - 2, middle + 2), len(widths))
-        return (sums + usual / 4) / (np.bincount(glyphs, minlength=len(widths)) + 1 / 4)
+        shown = np.bincount(glyphs, minlength=len(widths))
+        doubts = (1 + uses / (shown + 1)) / 8
+        return (sums + usual * doubts) / (shown + doubts)
 
     lefts = np.full(len(widths), usual)
     for _ in range(4):

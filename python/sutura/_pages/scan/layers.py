@@ -51,7 +51,7 @@ class Layers(NamedTuple):
 
 def split(pixels: Pixels, dpi: float, corner: Floats) -> Layers:
     """`corner` is where the picture lies on its page, in points."""
-    faintest = _FAINTEST
+    faintest, blurred = _FAINTEST, None
     if pixels.ndim == 2 and not ((pixels > 0) & (pixels < 255)).any():
         halftone = _halftone(pixels == 0)
         if halftone is None:
@@ -73,7 +73,13 @@ def split(pixels: Pixels, dpi: float, corner: Floats) -> Layers:
     for cells in _photographs(coarse, paper, ink, is_ink):
         left, top, right, bottom = sides = np.minimum(ints(cells) * _CELL, depth.shape[::-1] * 2)
         box = tuple((sides * scale + np.tile(corner, 2)).tolist())
-        found += pictures.encode(pictures.simplest(pixels[top:bottom, left:right]), box)
+        # A halftone's dots are no detail, and would take most of the bytes.
+        shown = (
+            pixels[top:bottom, left:right]
+            if blurred is None
+            else np.asarray(blurred.crop((left, top, right, bottom)).reduce(2))
+        )
+        found += pictures.encode(pictures.simplest(shown), box)
         is_ink[top:bottom, left:right] = False
         # What a photograph hides may as well be cheap.
         paper[top // _CELL : -(-bottom // _CELL), left // _CELL : -(-right // _CELL)] = _usual(paper)

@@ -1,4 +1,4 @@
-"""Finds each word's blots, and rows of dots as in a table of contents, which Tesseract takes for letters."""
+"""Finds rows of dots as in a table of contents, which Tesseract takes for letters."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -12,23 +12,19 @@ from sutura._pages.scan.tesseract import Row, Word
 _LEAST_DOTS = 5
 # In a line's heights: the largest dot, and the widest gap in a row of them.
 _DOT, _GAP = 0.25, 1.2
-_SLACK = np.array([-2, -2, 2, 2])
 
 
-def words_with_blots(row: Row, boxes: Ints, near: Ints) -> list[tuple[Word, Ints]]:
-    """A row's words, with those of the blots `near` it that they hold. Each dot of a leader is a word."""
-    dots = [] if row.is_sideways else list(_dots(row, boxes, near))
-    words = []
-    for word in row.words:
-        blots = near[regions.inside(boxes[near], np.array(word.box) + _SLACK)]
-        kept = blots[~np.isin(blots, dots)] if dots else blots
-        if len(kept) == len(blots):
-            words.append((word, blots))
+def without_leaders(row: Row, boxes: Ints, blots: Ints) -> tuple[Row, list[int]]:
+    """The row without what was read from the dots among its `blots`, and those dots."""
+    dots, words = list(_dots(row, boxes, blots)), []
+    for word in row.words if dots else ():
+        held = blots[regions.inside(boxes[blots], word.roomy_box)]
+        kept = held[~np.isin(held, dots)]
+        if len(kept) == len(held):
+            words.append(word)
         elif len(kept):
             words += _without_dots(word, kept, boxes)
-    words += [(Word(".", tuple(boxes[dot].tolist()), 100), np.array([dot])) for dot in dots]
-    is_leftward = row.words[0].box[0] > row.words[-1].box[0]
-    return sorted(words, key=lambda word: word[0].box[0], reverse=is_leftward) if dots else words
+    return row._replace(words=words) if dots else row, dots
 
 
 def _dots(row: Row, boxes: Ints, near: Ints) -> Iterator[int]:
@@ -48,7 +44,7 @@ def _dots(row: Row, boxes: Ints, near: Ints) -> Iterator[int]:
             yield from near[run].tolist()
 
 
-def _without_dots(word: Word, kept: Ints, boxes: Ints) -> list[tuple[Word, Ints]]:
+def _without_dots(word: Word, kept: Ints, boxes: Ints) -> list[Word]:
     """What is left of a word that ran into a leader: no more characters than its ink has columns."""
     (left, top), (right, bottom) = boxes[kept, :2].min(axis=0).tolist(), boxes[kept, 2:].max(axis=0).tolist()
     ordered = boxes[kept[np.argsort(boxes[kept, 0])]]
@@ -59,4 +55,4 @@ def _without_dots(word: Word, kept: Ints, boxes: Ints) -> list[tuple[Word, Ints]
         text = before if is_first else after.rpartition("..")[2].lstrip(".")
     else:
         text = word.text[:count] if is_first else word.text[-count:]
-    return [(Word(text, (left, top, right, bottom), word.confidence), kept)] if text else []
+    return [Word(text, (left, top, right, bottom), word.confidence)] if text else []

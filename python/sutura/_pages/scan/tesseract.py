@@ -9,8 +9,10 @@ from contextlib import ExitStack
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+import numpy as np
+
 from sutura._errors import ArgumentError, FormatError, MissingExtraError
-from sutura._pages.arrays import Pixels
+from sutura._pages.arrays import Ints, Pixels, ints
 from sutura._pages.extra import Image
 
 _LINES = ("ocr_line", "ocr_header", "ocr_caption", "ocr_textfloat")
@@ -22,6 +24,11 @@ class Word(NamedTuple):
     text: str
     box: tuple[int, int, int, int]
     confidence: float
+
+    @property
+    def roomy_box(self) -> Ints:
+        """Its ink may reach this far, since Tesseract has its own threshold."""
+        return ints(self.box) + np.array([-2, -2, 2, 2])
 
 
 class Row(NamedTuple):

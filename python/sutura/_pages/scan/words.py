@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sutura._pages.arrays import Bools, Ints
+from sutura._pages import regions
+from sutura._pages.arrays import Bools, Ints, ints
 from sutura._pages.folding import RIGHT_TO_LEFT, breaks_word
 from sutura._pages.model import SOFT_HYPHEN
-from sutura._pages.scan import leaders
+from sutura._pages.scan import cutting, leaders
+from sutura._pages.scan.cutting import Cut, Stack
 from sutura._pages.scan.layers import Ink
 from sutura._pages.scan.prints import Prints
 from sutura._pages.scan.tesseract import Row, Word
@@ -42,32 +44,69 @@ class Inked(NamedTuple):
 def inked(rows: list[Row], ink: Ink, prints: Prints) -> tuple[list[list[Inked]], Bools]:
     """The words of each row, and which blots are left over."""
     is_left, lines = np.ones(len(ink.boxes), bool), []
-    middles = (ink.boxes[:, :2] + ink.boxes[:, 2:]) / 2
     for row in rows:
-        rise = (row.baseline + row.slope * middles[:, 0] - middles[:, 1]) / row.height
-        near, line = np.flatnonzero((rise > -0.4) & (rise < 1.1) & is_left), []
-        for word, blots in leaders.words_with_blots(row, ink.boxes, near):
-            if word is row.words[-1] and breaks_word(word.text[-2:-1], word.text[-1]):
-                word = word._replace(text=word.text[:-1] + SOFT_HYPHEN)
-            is_sure, blots = word.confidence >= SURE and not row.is_sideways, blots[is_left[blots]]
-            line.append(Inked(word, _pieces(word.text, blots, ink, prints) if is_sure else []))
-            is_left[blots] = not line[-1].pieces
+        line = []
+        for word, stacks in _cuts(row, ink.boxes, is_left):
+            line.append(
+                Inked(word, _pieces(word.text, stacks, ink, prints) if word.confidence >= SURE else [])
+            )
+            is_left[[blot for stack in stacks for blot in stack.blots]] = not line[-1].pieces
         lines.append(line)
     return lines, is_left
 
 
-def _pieces(text: str, blots: Ints, ink: Ink, prints: Prints) -> list[Piece]:
+def _cuts(row: Row, boxes: Ints, is_left: Bools) -> list[Cut]:
+    """A row's words with their ink. Each dot of a leader is a word."""
+    if row.is_sideways:
+        return [Cut(word, []) for word in row.words]
+    is_leftward, last = row.words[0].box[0] > row.words[-1].box[0], row.words[-1]
+    if breaks_word(last.text[-2:-1], last.text[-1]):
+        row = row._replace(words=[*row.words[:-1], last._replace(text=last.text[:-1] + SOFT_HYPHEN)])
+    row, near = _measured(row, boxes, is_left)
+    read, dots = leaders.without_leaders(row, boxes, near)
+    cuts = cutting.cut(read, boxes, np.setdiff1d(_among_words(row, boxes, near), dots))
+    cuts += [
+        Cut(Word(".", tuple(boxes[dot].tolist()), 100), cutting.stacked(boxes, ints([dot]))) for dot in dots
+    ]
+    return sorted(cuts, key=lambda cut: cut.word.box[0], reverse=is_leftward) if dots else cuts
+
+
+def _measured(row: Row, boxes: Ints, is_left: Bools) -> tuple[Row, Ints]:
+    """The row and the blots at its level. Dots mislead Tesseract, so it is at least as high as its letters."""
+    rise = row.baseline + (row.slope * (boxes[:, 0] + boxes[:, 2]) - boxes[:, 1] - boxes[:, 3]) / 2
+
+    def level(height: float) -> Ints:
+        return ints(np.flatnonzero((rise > -0.4 * height) & (rise < 1.1 * height) & is_left))
+
+    own = boxes[_among_words(row, boxes, level(row.height))]
+    height = max([row.height, *np.sort(own[:, 3] - own[:, 1])[-3:-2].tolist()])
+    return row._replace(height=height), level(height)
+
+
+def _among_words(row: Row, boxes: Ints, blots: Ints) -> Ints:
+    """Those of the blots that may be letters of the row, as frames and rules are not."""
+    words = np.array([word.roomy_box for word in row.words])
+    (left, top, right, bottom), tilts = boxes[blots].T, row.slope * words[:, 0]
+    is_beside = (right > words[:, 0].min() - row.height) & (left < words[:, 2].max() + row.height)
+    is_level = (top - row.slope * left >= (words[:, 1] - tilts).min() - 1) & (
+        bottom - row.slope * left <= (words[:, 3] - tilts).max() + 1
+    )
+    is_held = np.any([regions.inside(boxes[blots], box) for box in words], axis=0)
+    return ints(blots[is_held | is_beside & is_level & (right - left < 2 * row.height)])
+
+
+def _pieces(text: str, stacks: list[Stack], ink: Ink, prints: Prints) -> list[Piece]:
     """None, if the ink cannot be these letters."""
-    letters, stacks = _letters(text), _stacks(ink.boxes, blots)
+    letters, blots = _letters(text), [blot for stack in stacks for blot in stack.blots]
     if not len(letters) / _MOST_JOINED <= len(stacks) <= min(2 * len(letters) + 1, _LONGEST):
         return []
     stacks = stacks[::-1] if RIGHT_TO_LEFT.search(text) else stacks
-    widths = [int(ink.boxes[stack, 2].max() - ink.boxes[stack[0], 0]) for stack in stacks]
+    widths = [stack.right - stack.left for stack in stacks]
     # The bits of a broken letter are one glyph, or readers of PDFs would see a gap in the word.
     parts: list[tuple[str, list[int]]] = []
     for part, stack in zip(_shared_out(letters, widths), stacks, strict=True):
         before, joined = parts.pop() if parts and not (part and parts[-1][0]) else ("", [])
-        parts.append((before + part, joined + stack))
+        parts.append((before + part, joined + stack.blots))
     weighted = ink.colours[blots].repeat(ink.boxes[blots, 3] - ink.boxes[blots, 1], axis=0)
     usual = np.sort(weighted, axis=0)[len(weighted) // 2]
     colour, pieces = prints.colour(usual), []
@@ -90,20 +129,6 @@ def _letters(text: str) -> list[str]:
         else:
             letters.append(char)
     return letters
-
-
-def _stacks(boxes: Ints, blots: Ints) -> list[list[int]]:
-    """From left to right, with blots that lie one over the other together, as the two of an i do."""
-    stacks: list[list[int]] = []
-    start = end = 0
-    for (left, _, right, _), blot in sorted(zip(boxes[blots].tolist(), blots.tolist(), strict=True)):
-        if stacks and 2 * (min(right, end) - left) > min(right - left, end - start):
-            stacks[-1].append(blot)
-            end = max(end, right)
-        else:
-            stacks.append([blot])
-            start, end = left, right
-    return stacks
 
 
 def _shared_out(letters: list[str], widths: list[int]) -> list[str]:
