@@ -143,3 +143,11 @@ def test_a_halftone_becomes_a_grey(tmp_path):
     archive = sutura.PageArchive.build(saved(image.convert("1"), tmp_path / "dots.png"), ocr="never")
     assert archive.image(1, dpi=300)[100:200, 100:300].mean() == pytest.approx(200, abs=20)
     assert archive._store.container.size < 3000
+
+
+def test_a_dithered_photograph_is_kept_without_its_dots(tmp_path):
+    image, shown = Image.new("L", (900, 700), 255), photograph(150, 100).convert("L").resize((600, 400))
+    image.paste(shown, (150, 150))
+    archive = sutura.PageArchive.build(saved(image.convert("1"), tmp_path / "dots.png"), ocr="never")
+    assert np.abs(archive.image(1, dpi=300)[150:550, 150:750, 0] - np.asarray(shown, int)).mean() < 3
+    assert archive._store.container.size < (tmp_path / "dots.png").stat().st_size / 10

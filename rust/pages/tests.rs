@@ -83,3 +83,20 @@ fn a_fringe_is_averaged_away_but_a_stroke_is_another_shape() {
     let differing = averages[0].0.iter().zip(&averages[2].0).filter(|(a, b)| a != b);
     assert_eq!(differing.count(), 1, "only the corner is in two of the three prints");
 }
+
+#[test]
+fn a_print_is_compared_with_the_average_and_not_with_a_rough_first_print() {
+    const SIDE: usize = 24;
+    let ring = |left_rim: usize| -> Vec<bool> {
+        let is_ink = |x: usize, y: usize| !((left_rim..SIDE - 4).contains(&x) && (4..SIDE - 4).contains(&y));
+        (0..SIDE * SIDE).map(|at| is_ink(at % SIDE, at / SIDE)).collect()
+    };
+    let shapes_of = |rims: &[usize]| -> Vec<usize> {
+        let mut matcher = Matcher::default();
+        rims.iter()
+            .map(|&rim| matcher.add(Bitmap { pixels: &ring(rim), width: SIDE }, 1, [45; 3]).0)
+            .collect()
+    };
+    assert_eq!(shapes_of(&[6, 4]), [0, 1]);
+    assert_eq!(shapes_of(&[6, 5, 5, 4]), [0; 4]);
+}

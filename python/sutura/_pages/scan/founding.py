@@ -36,6 +36,7 @@ from sutura._pages.model import (
     Typecase,
 )
 from sutura._pages.scan.prints import Shapes
+from sutura._pages.scan.proofreading import Proofreader, Read
 from sutura._pages.scan.tesseract import Row, Word
 from sutura._pages.scan.words import Inked
 
@@ -73,8 +74,9 @@ class _Prints(NamedTuple):
 
 def set_text(pages: list[Scanned], shapes: Shapes, case: Typecase) -> None:
     """Gives each page its lettering."""
+    _proofread(pages, shapes, case)
     keys, prints = _gathered(pages, shapes)
-    bitmaps = [shape for key in keys if isinstance(shape := case.shapes.items[key[0]], Bitmap)]
+    bitmaps = _bitmaps(keys, case)
     slopes, tops = _baselines(prints, len(keys), len(pages))
     lefts, advances = _spacing(prints, ints([bitmap.width for bitmap in bitmaps]))
     fonts = [case.fonts.number(font) for font in _fonts(prints, [text for _, text in keys], bitmaps)]
@@ -85,7 +87,7 @@ def set_text(pages: list[Scanned], shapes: Shapes, case: Typecase) -> None:
         setter, lines = _Setter(scanned, case), []
         for row, line in zip(scanned.rows, scanned.lines, strict=True):
             words = []
-            for word, pieces in line:
+            for word, pieces, _ in line:
                 own, letters = list(islice(placed, len(pieces))), []
                 # Readers of PDFs end a word where its size changes, so a word has one font.
                 font = mode(fonts[key] for key, _, _ in own) if own else 0
@@ -97,6 +99,25 @@ def set_text(pages: list[Scanned], shapes: Shapes, case: Typecase) -> None:
             lines += [Line(setter.angle(row, slope), words)] if words else []
         scanned.page.lettering = Lettering.of(lines)
         scanned.page.grain = min(_GRAIN * setter.scale, _MOST_GRAIN_POINTS)
+
+
+def _proofread(pages: list[Scanned], shapes: Shapes, case: Typecase) -> None:
+    keys, prints = _gathered(pages, shapes)
+    texts, uses = [text for _, text in keys], np.bincount(prints.glyph, minlength=len(keys))
+    tops, families = _baselines(prints, len(keys), len(pages))[1], _families(prints, texts, uses)
+    reader = Proofreader(list(map(Read, texts, _bitmaps(keys, case), tops.tolist(), families, uses.tolist())))
+    glyphs = iter(prints.glyph.tolist())
+    for line in (line for scanned in pages for line in scanned.lines):
+        for at, (word, pieces, is_sure) in enumerate(line):
+            texts = reader.corrected(list(islice(glyphs, len(pieces))), word.confidence)
+            pieces = [piece._replace(text=text) for piece, text in zip(pieces, texts, strict=True)]
+            line[at] = Inked(
+                word._replace(text="".join(texts) or word.text), pieces if is_sure else [], is_sure
+            )
+
+
+def _bitmaps(keys: list[tuple[int, str]], case: Typecase) -> list[Bitmap]:
+    return [shape for key in keys if isinstance(shape := case.shapes.items[key[0]], Bitmap)]
 
 
 class _Setter:

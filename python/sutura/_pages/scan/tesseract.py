@@ -28,7 +28,7 @@ class Word(NamedTuple):
     @property
     def roomy_box(self) -> Ints:
         """Its ink may reach this far, since Tesseract has its own threshold."""
-        return ints(self.box) + np.array([-2, -2, 2, 2])
+        return ints(np.add(self.box, [-2, -2, 2, 2]))
 
 
 class Row(NamedTuple):

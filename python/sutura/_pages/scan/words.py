@@ -35,10 +35,11 @@ class Piece(NamedTuple):
 
 
 class Inked(NamedTuple):
-    """A word without pieces is left to the marks."""
+    """A word without pieces is left to the marks. So is one that is not sure, once it is proofread."""
 
     word: Word
     pieces: list[Piece]
+    is_sure: bool
 
 
 def inked(rows: list[Row], ink: Ink, prints: Prints) -> tuple[list[list[Inked]], Bools]:
@@ -47,10 +48,9 @@ def inked(rows: list[Row], ink: Ink, prints: Prints) -> tuple[list[list[Inked]],
     for row in rows:
         line = []
         for word, stacks in _cuts(row, ink.boxes, is_left):
-            line.append(
-                Inked(word, _pieces(word.text, stacks, ink, prints) if word.confidence >= SURE else [])
-            )
-            is_left[[blot for stack in stacks for blot in stack.blots]] = not line[-1].pieces
+            is_sure = word.confidence >= SURE
+            line.append(Inked(word, pieces := _pieces(word.text, stacks, ink, prints, is_sure), is_sure))
+            is_left[[blot for stack in stacks for blot in stack.blots]] = not (is_sure and pieces)
         lines.append(line)
     return lines, is_left
 
@@ -72,7 +72,7 @@ def _cuts(row: Row, boxes: Ints, is_left: Bools) -> list[Cut]:
 
 
 def _measured(row: Row, boxes: Ints, is_left: Bools) -> tuple[Row, Ints]:
-    """The row and the blots at its level. Dots mislead Tesseract, so it is at least as high as its letters."""
+    """The row and the blots at its level. It is made as high as its letters, since dots mislead Tesseract."""
     rise = row.baseline + (row.slope * (boxes[:, 0] + boxes[:, 2]) - boxes[:, 1] - boxes[:, 3]) / 2
 
     def level(height: float) -> Ints:
@@ -95,7 +95,7 @@ def _among_words(row: Row, boxes: Ints, blots: Ints) -> Ints:
     return ints(blots[is_held | is_beside & is_level & (right - left < 2 * row.height)])
 
 
-def _pieces(text: str, stacks: list[Stack], ink: Ink, prints: Prints) -> list[Piece]:
+def _pieces(text: str, stacks: list[Stack], ink: Ink, prints: Prints, is_sure: bool) -> list[Piece]:
     """None, if the ink cannot be these letters."""
     letters, blots = _letters(text), [blot for stack in stacks for blot in stack.blots]
     if not len(letters) / _MOST_JOINED <= len(stacks) <= min(2 * len(letters) + 1, _LONGEST):
@@ -110,13 +110,12 @@ def _pieces(text: str, stacks: list[Stack], ink: Ink, prints: Prints) -> list[Pi
     weighted = ink.colours[blots].repeat(ink.boxes[blots, 3] - ink.boxes[blots, 1], axis=0)
     usual = np.sort(weighted, axis=0)[len(weighted) // 2]
     colour, pieces = prints.colour(usual), []
-    for part, stack in parts:
+    for part, joined in parts:
         # A word has one colour, but for letters that clearly have another hue.
-        own = ink.colours[stack[0]]
+        own = ink.colours[joined[0]]
         is_other = np.ptp(own - usual) > _OTHER_HUE
-        pieces.append(
-            Piece(part, *prints.add(*ink.of(stack), part), prints.colour(own) if is_other else colour)
-        )
+        placed = prints.add(*ink.of(joined), part if is_sure else "")
+        pieces.append(Piece(part, *placed, prints.colour(own) if is_other else colour))
     return pieces
 
 
