@@ -78,9 +78,11 @@ fn a_fringe_is_averaged_away_but_a_stroke_is_another_shape() {
     assert_eq!(add(ring(&|_, _| false), 1), 0);
     assert_eq!(add(ring(&|_, y| y == 4), 0), 0);
     assert_eq!(add(ring(&|_, y| y == 12), 1), 1);
-    assert_eq!(add(ring(&|_, _| false), 2), 2);
-    let averages: Vec<_> = matcher.averages().collect();
-    let differing = averages[0].0.iter().zip(&averages[2].0).filter(|(a, b)| a != b);
+    assert_eq!(add(ring(&|x, _| x == 4), 2), 2, "another text allows less of a fringe");
+    let mut clean = Matcher::default();
+    clean.add(Bitmap { pixels: &ring(&|_, _| false), width: SIDE }, 1, [0; 3]);
+    let [average, clean] = [matcher, clean].map(|matcher| matcher.averages().next().unwrap().0);
+    let differing = average.iter().zip(&clean).filter(|(a, b)| a != b);
     assert_eq!(differing.count(), 1, "only the corner is in two of the three prints");
 }
 
