@@ -155,12 +155,15 @@ fn sort_with<P: Position>(
     let (len, checked) = (text.len(), Text::collection(&text, SYMBOLS, job)?);
     let anchors = pieces::sort_anchors::<P>(&checked, &packed, plan.run_length, job)?;
     drop(text);
-    let (pieces, first_rows) = pieces::cut(&packed, anchors, plan.run_length, job)?;
+    let held = len / 8 * 9 + plan.pieces * bytes_a_piece::<P>() + BYTES_ANYWAY;
+    let most_rows = plan.room.saturating_sub(held + 8 * plan.samples);
+    let Some((pieces, first_rows)) = pieces::cut(&packed, anchors, plan.run_length, most_rows, job)? else {
+        return Ok(None);
+    };
     let columns =
         plan.columns.map_or_else(|| tails::choose_columns(&pieces), |columns| columns.clamp(1, len + 1));
-    let held = len / 8 * 9 + first_rows.codes.len() + plan.pieces * bytes_a_piece::<P>() + BYTES_ANYWAY;
     let for_tails = 8 * first_rows.marked.len() + tails::len(&pieces, columns) * (3 + size_of::<P>());
-    if held + for_tails.max(8 * plan.samples) > plan.room {
+    if held + first_rows.codes.len() + for_tails > plan.room {
         return Ok(None);
     }
     let markers = pieces.len();

@@ -57,12 +57,15 @@ pub fn sort_anchors<P: Position>(
 }
 
 /// The pieces in their order, without those that are one A, and the BWT of the smallest suffixes.
+///
+/// Gives up, before it takes the memory, if those suffixes are more than `most_rows`.
 pub fn cut<P: Position>(
     text: &PackedDna,
     mut anchors: Buffer<P>,
     run_length: u32,
+    most_rows: usize,
     job: &Job,
-) -> Result<(Buffer<Piece<P>>, FirstRows)> {
+) -> Result<Option<(Buffer<Piece<P>>, FirstRows)>> {
     let markers = text.text_words().flat_map(|word| ones(text.markers(word), word * 64 - ORIGIN));
     let markers: Vec<P> = markers.map(P::from_usize).collect();
     let (mut pieces, mut rows) = (Buffer::zeroed(markers.len() + anchors.len())?, FirstRows::default());
@@ -70,17 +73,28 @@ pub fn cut<P: Position>(
 
     // Before an end marker, fewer A's come first.
     let runs = runs_before(text, &markers, 0, run_length, job)?;
+    if row_count(&runs.0, 0) > most_rows {
+        return Ok(None);
+    }
     list_by_length(text, runs, 0, before_markers, &mut rows, job)?;
 
     // Before an anchor, more A's come first: so the list is made back to front.
     let (first, first_marked) = (rows.codes.len(), rows.marked.len());
     anchors.reverse();
     let runs = runs_before(text, &anchors, run_length as usize, run_length, job)?;
+    if first + row_count(&runs.0, run_length as usize) > most_rows {
+        return Ok(None);
+    }
     list_by_length(text, runs, run_length as usize, before_anchors, &mut rows, job)?;
     before_anchors.reverse();
     rows.codes[first..].reverse();
     rows.marked[first_marked..].reverse();
-    Ok((pieces, rows))
+    Ok(Some((pieces, rows)))
+}
+
+/// How many suffixes start with at least `shortest` A's of these runs.
+fn row_count<P: Position>(runs: &[Run<P>], shortest: usize) -> usize {
+    runs.iter().map(|run| run[2].to_usize() + 1 - shortest).sum()
 }
 
 /// The run that ends before each of `ends`, and the symbol before that run.
@@ -129,7 +143,7 @@ fn list_by_length<P: Position>(
     job: &Job,
 ) -> Result<()> {
     let (runs, symbols) = (&mut runs[..], &mut symbols[..]);
-    reserve(&mut rows.codes, runs.iter().map(|run| run[2].to_usize() + 1 - shortest).sum())?;
+    reserve(&mut rows.codes, row_count(runs, shortest))?;
     let (mut length, mut left) = (shortest, runs.len());
     while left > 0 {
         let (mut listed, mut longer) = (runs.len() - left, 0);

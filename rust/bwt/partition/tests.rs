@@ -24,7 +24,7 @@ fn the_papers_example() {
     let (job, text) = (Job::new(1), coded("CAAAACAAACCGTAAAACAAACCGGAACAA$"));
     let packed = PackedDna::new(&text, &job).unwrap();
     let anchors = pieces::sort_anchors::<u32>(&Text::collection(&text, 6, &job).unwrap(), &packed, 3, &job);
-    let (pieces, first_rows) = pieces::cut(&packed, anchors.unwrap(), 3, &job).unwrap();
+    let (pieces, first_rows) = pieces::cut(&packed, anchors.unwrap(), 3, usize::MAX, &job).unwrap().unwrap();
     let spell = |&[start, len]: &[u32; 2]| {
         (start..start + len).map(|at| packed::symbol(packed.words(), at as usize)).collect::<Vec<_>>()
     };
@@ -147,6 +147,21 @@ fn what_does_not_fit_is_left_to_the_other_builder() {
     assert!(fits(genome.clone(), 3) && !fits(genome, 1));
     assert!(fits(without_a.clone(), 16) && !fits(without_a, 3));
     assert!(fits(tiny_records.clone(), 16) && !fits(tiny_records, 3));
+}
+
+#[test]
+fn long_runs_of_a_are_counted_before_their_rows_are_made() {
+    let job = Job::new(1);
+    for (end, rows) in [(&[0][..], 1001), (&[2, 0][..], 999)] {
+        let text = [&[2], &[A; 1000][..], end].concat();
+        let packed = PackedDna::new(&text, &job).unwrap();
+        let made = [rows - 1, rows].map(|most_rows| {
+            let checked = Text::collection(&text, SYMBOLS, &job).unwrap();
+            let anchors = pieces::sort_anchors::<u32>(&checked, &packed, 3, &job).unwrap();
+            pieces::cut(&packed, anchors, 3, most_rows, &job).unwrap().map(|(_, first)| first.codes.len())
+        });
+        assert_eq!(made, [None, Some(rows)]);
+    }
 }
 
 #[test]
