@@ -29,9 +29,10 @@ SCANS = {"dithered": "-mono", "thresholded": "-gray", "grey": "-gray"}
 QUERIES = 12
 
 Figures = Iterator[tuple[str, str]]
+Words = list[dict[str, list[tuple[float, ...]]]]
 
 
-def words(pdf: Path) -> list[dict[str, list[tuple[float, ...]]]]:
+def words(pdf: Path) -> Words:
     """For each page, the boxes of each word that pdftotext finds."""
     pages = []
     for page in run("pdftotext", "-bbox", pdf, "-").decode().split("<page ")[1:]:
@@ -42,10 +43,10 @@ def words(pdf: Path) -> list[dict[str, list[tuple[float, ...]]]]:
     return pages
 
 
-def unfound(original: Path, archive: sutura.PageArchive) -> int:
+def unfound(printed: Words, archive: sutura.PageArchive) -> int:
     """Unlike pdftotext's count, this one does not depend on where each side takes a word to end."""
     search, count = cache(archive.search), 0
-    for page, boxes_of in enumerate(words(original), 1):
+    for page, boxes_of in enumerate(printed, 1):
         for text, boxes in boxes_of.items():
             hits = search(text)
             for left, top, right, bottom in boxes:
@@ -59,8 +60,8 @@ def unfound(original: Path, archive: sutura.PageArchive) -> int:
 def fidelity(original: Path, archive: sutura.PageArchive, folder: Path) -> Figures:
     """Boxes' heights come from each font's own metrics, so only their left sides can be compared."""
     archive.render(folder / "drawn.pdf")
-    total, missing, moves = 0, Counter[str](), list[float]()
-    for before, after in zip(words(original), words(folder / "drawn.pdf"), strict=True):
+    printed, total, missing, moves = words(original), 0, Counter[str](), list[float]()
+    for before, after in zip(printed, words(folder / "drawn.pdf"), strict=True):
         for text, boxes in before.items():
             total += len(boxes)
             missing[text] += max(len(boxes) - len(after.get(text, [])), 0)
@@ -68,7 +69,7 @@ def fidelity(original: Path, archive: sutura.PageArchive, folder: Path) -> Figur
                 near = (box for box in after.get(text, []) if top < (box[1] + box[3]) / 2 < bottom)
                 moves += sorted(abs(box[0] - left) for box in near if box[0] < right and box[2] > left)[:1]
     yield "words missing for pdftotext", f"{missing.total() / total:.2%} of {total:,}"
-    yield "words that search does not find in their place", f"{unfound(original, archive) / total:.2%}"
+    yield "words that search does not find in their place", f"{unfound(printed, archive) / total:.2%}"
     yield (
         "words moved, median and 99.9th percentile",
         f"{median(moves):.2f}, {np.quantile(moves, 0.999):.2f} pt",

@@ -5,7 +5,7 @@
 //! of the inserted symbol gives the next row, and dealing the cursors out by symbol keeps them in order.
 
 use super::cursor::{Cursor, FETCHED};
-use super::insert::Swept;
+use super::insert::{Swept, ones_below};
 use super::marks::MarkLog;
 use super::packed::PackedDna;
 use super::pieces::Piece;
@@ -153,7 +153,7 @@ impl<P: Position> Waiting<P> {
                 before += joined[word].count_ones() as usize;
                 word += 1;
             }
-            let row = before + (joined[word] & !(u64::MAX << (number % 64))).count_ones() as usize;
+            let row = before + ones_below(joined[word], number);
             joined[word] |= 1 << (number % 64);
             *cursor = Cursor::new(row, start.to_usize());
         });

@@ -5,7 +5,7 @@ use super::marks::Marked;
 use super::packed::{MARKS, Word};
 use super::tile::{self, Bases, Counted, Counts, TILE};
 use super::{N, SYMBOLS};
-use crate::base::cpu::Cpu;
+use crate::base::cpu::{Cpu, low_bits};
 use crate::base::memory::prefetch;
 use crate::suffix::{Position, ones};
 
@@ -48,9 +48,10 @@ pub fn merge<P: Position>(
     swept
 }
 
+/// The ones of a word that come before `row`, which lies in it.
 #[inline(always)]
-fn ones_below(places: u64, row: usize) -> usize {
-    (places & !(u64::MAX << (row % 64))).count_ones() as usize
+pub fn ones_below(places: u64, row: usize) -> usize {
+    (places & low_bits(row as u32 % 64)).count_ones() as usize
 }
 
 #[inline(always)]

@@ -122,7 +122,7 @@ def _spans(words: list[Word], stacks: list[Stack], sizes: list[float], height: f
     return best[min(best, key=lambda passed: best[passed][0] - unread[passed])][1]
 
 
-def pitch(*words: list[Stack]) -> float | None:
+def _pitch(*words: list[Stack]) -> float | None:
     """The width of a letter, if these words are typewritten: their steps are more even than their gaps."""
     pairs = [pair for stacks in words for pair in pairwise(stacks)]
     if len(pairs) < 3:
@@ -139,7 +139,7 @@ def pitch(*words: list[Stack]) -> float | None:
 
 def _is_one_word(first: list[Stack], second: list[Stack]) -> bool:
     """Tesseract takes the room around a typewriter's narrow letters for a space, which is a whole step."""
-    step = pitch(first, second) if first and second else None
+    step = _pitch(first, second) if first and second else None
     if step is None:
         return False
     # Both sides must keep in step, or one may be prose.

@@ -38,7 +38,7 @@ from sutura._pages.model import (
 from sutura._pages.scan.prints import Shapes
 from sutura._pages.scan.proofreading import Proofreader, Read
 from sutura._pages.scan.tesseract import Row, Word
-from sutura._pages.scan.words import Inked
+from sutura._pages.scan.words import Inked, is_sure
 
 # From the top of a b to the bottom of a p, and the mean stroke from which a font is bold, in ems.
 _LINE_EMS, _BOLD_EMS = 0.92, 0.088
@@ -87,7 +87,7 @@ def set_text(pages: list[Scanned], shapes: Shapes, case: Typecase) -> None:
         setter, lines = _Setter(scanned, case), []
         for row, line in zip(scanned.rows, scanned.lines, strict=True):
             words = []
-            for word, pieces, _ in line:
+            for word, pieces in line:
                 own, letters = list(islice(placed, len(pieces))), []
                 # Readers of PDFs end a word where its size changes, so a word has one font.
                 font = mode(fonts[key] for key, _, _ in own) if own else 0
@@ -108,12 +108,10 @@ def _proofread(pages: list[Scanned], shapes: Shapes, case: Typecase) -> None:
     reader = Proofreader(list(map(Read, texts, _bitmaps(keys, case), tops.tolist(), families, uses.tolist())))
     glyphs = iter(prints.glyph.tolist())
     for line in (line for scanned in pages for line in scanned.lines):
-        for at, (word, pieces, is_sure) in enumerate(line):
+        for at, (word, pieces) in enumerate(line):
             texts = reader.corrected(list(islice(glyphs, len(pieces))), word.confidence)
             pieces = [piece._replace(text=text) for piece, text in zip(pieces, texts, strict=True)]
-            line[at] = Inked(
-                word._replace(text="".join(texts) or word.text), pieces if is_sure else [], is_sure
-            )
+            line[at] = Inked(word._replace(text="".join(texts) or word.text), pieces if is_sure(word) else [])
 
 
 def _bitmaps(keys: list[tuple[int, str]], case: Typecase) -> list[Bitmap]:

@@ -39,7 +39,10 @@ class Inked(NamedTuple):
 
     word: Word
     pieces: list[Piece]
-    is_sure: bool
+
+
+def is_sure(word: Word) -> bool:
+    return word.confidence >= SURE
 
 
 def inked(rows: list[Row], ink: Ink, prints: Prints) -> tuple[list[list[Inked]], Bools]:
@@ -48,9 +51,8 @@ def inked(rows: list[Row], ink: Ink, prints: Prints) -> tuple[list[list[Inked]],
     for row in rows:
         line = []
         for word, stacks in _cuts(row, ink.boxes, is_left):
-            is_sure = word.confidence >= SURE
-            line.append(Inked(word, pieces := _pieces(word.text, stacks, ink, prints, is_sure), is_sure))
-            is_left[[blot for stack in stacks for blot in stack.blots]] = not (is_sure and pieces)
+            line.append(Inked(word, pieces := _pieces(word, stacks, ink, prints)))
+            is_left[[blot for stack in stacks for blot in stack.blots]] = not (is_sure(word) and pieces)
         lines.append(line)
     return lines, is_left
 
@@ -95,12 +97,12 @@ def _among_words(row: Row, boxes: Ints, blots: Ints) -> Ints:
     return ints(blots[is_held | is_beside & is_level & (right - left < 2 * row.height)])
 
 
-def _pieces(text: str, stacks: list[Stack], ink: Ink, prints: Prints, is_sure: bool) -> list[Piece]:
+def _pieces(word: Word, stacks: list[Stack], ink: Ink, prints: Prints) -> list[Piece]:
     """None, if the ink cannot be these letters."""
-    letters, blots = _letters(text), [blot for stack in stacks for blot in stack.blots]
+    letters, blots = _letters(word.text), [blot for stack in stacks for blot in stack.blots]
     if not len(letters) / _MOST_JOINED <= len(stacks) <= min(2 * len(letters) + 1, _LONGEST):
         return []
-    stacks = stacks[::-1] if RIGHT_TO_LEFT.search(text) else stacks
+    stacks = stacks[::-1] if RIGHT_TO_LEFT.search(word.text) else stacks
     widths = [stack.right - stack.left for stack in stacks]
     # The bits of a broken letter are one glyph, or readers of PDFs would see a gap in the word.
     parts: list[tuple[str, list[int]]] = []
@@ -114,7 +116,7 @@ def _pieces(text: str, stacks: list[Stack], ink: Ink, prints: Prints, is_sure: b
         # A word has one colour, but for letters that clearly have another hue.
         own = ink.colours[joined[0]]
         is_other = np.ptp(own - usual) > _OTHER_HUE
-        placed = prints.add(*ink.of(joined), part if is_sure else "")
+        placed = prints.add(*ink.of(joined), part if is_sure(word) else "")
         pieces.append(Piece(part, *placed, prints.colour(own) if is_other else colour))
     return pieces
 
